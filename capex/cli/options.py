@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -46,6 +46,14 @@ Solver = Annotated[
 NoReductions = Annotated[
     bool, typer.Option("--no-reductions", help="Give the solver the model as it stands.", rich_help_panel=_SOLVER)
 ]
+
+
+def solver_keywords(
+    gap: float | None, relax: bool, time_limit: float | None, solver: str | None, no_reductions: bool
+) -> dict[str, Any]:
+    """A flag that was not given is None, which leaves the study's own setting in force."""
+    reductions = False if no_reductions else None
+    return {"gap": gap, "relax": relax or None, "time_limit": time_limit, "solver": solver, "reductions": reductions}
 
 
 def open_study(inputs: list[Path] | None, last_year: int | None, ignore: list[str] | None) -> Study:

@@ -65,21 +65,28 @@ class Search:
 
     def _dive(self, node: Solution, lower: Floats, upper: Floats) -> None:
         while (ranked := self._ranked(node)).size:
-            x = node.x[self.units]
             progress.tick(f"rounding: {len(ranked)} projects are still fractional")
-            for groups, threshold in (
-                (ranked[: 1 + len(ranked) // 3], 0.5),
-                (ranked[:1], WHOLE),
-                (ranked[:1], 1 - WHOLE),
-            ):
-                chosen, rounded = np.isin(self._group, groups), np.floor(x + 1 - threshold)
-                trial = np.where(chosen, rounded, lower), np.where(chosen, rounded, upper)
-                if (child := self._solved(*trial)).has_plan:
-                    (lower, upper), node = trial, child
-                    break
-            else:
+            if (step := self._rounded(node, ranked, lower, upper)) is None:
                 return
+            node, lower, upper = step
         self.attempt(node.x[self.units])
+
+    def _rounded(
+        self, node: Solution, ranked: np.ndarray, lower: Floats, upper: Floats
+    ) -> tuple[Solution, Floats, Floats] | None:
+        """A third of the plants to the nearest unit. If that costs more than building them would, as when a backstop
+        fills in for a dam, the first plant alone is rounded up and down.
+        """
+        x, steps = node.x[self.units], []
+        slack = self.program.allowance(node.x, self.highs.effort.settings.gap)
+        for groups, threshold in ((ranked[: 1 + len(ranked) // 3], 0.5), (ranked[:1], WHOLE), (ranked[:1], 1 - WHOLE)):
+            chosen, rounded = np.isin(self._group, groups), np.floor(x + 1 - threshold)
+            trial = np.where(chosen, rounded, lower), np.where(chosen, rounded, upper)
+            if (child := self._solved(*trial)).has_plan:
+                steps.append((child, *trial))
+                if child.objective - node.objective <= slack + self._weight @ (chosen & (self._distance(node) > 0)):
+                    break
+        return min(steps, key=lambda step: step[0].objective, default=None)
 
     def branch(self) -> None:
         """Split the open node with the lowest bound until the gap is proved, or the node limit is reached."""

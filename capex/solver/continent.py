@@ -1,28 +1,26 @@
 """Models of dozens of countries, where each simplex pivot reaches across the whole grid and costs milliseconds.
 
-An interior point settles the flows between countries and gives the bound. With those flows held, each country is a
-small program of its own, whose exact optimum and whole units are quickly found.
+An interior point settles the flows between countries and gives the bound and the prices. With those flows held, each
+country is a small program of its own, whose exact optimum and whole units are quickly found.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-
 import numpy as np
 
 from capex import progress
-from capex.solver.branch import Search
-from capex.solver.cores import usable_cores
-from capex.solver.highs import Effort, Highs
-from capex.solver.interior import interior_solution
-from capex.solver.program import Flags, Program, Solution
-from capex.solver.zones import inland_columns
+from capex.finance import Floats
+from capex.solver.basis import Basis
+from capex.solver.countries import GRAVE_LOSS, Countries, Settlement
+from capex.solver.highs import Effort
+from capex.solver.program import Program, Solution
 
 LEAST_ROWS = 100_000
 LEAST_ZONES = 6
-LEAST_GAP = 1e-5
+LEAST_GAP = 1e-6
+INTERIOR_TIME = 0.6
+"""The share of a time limit that an interior point may take, so that the countries can still be solved."""
+REFITS = 4
 
 
 def is_continental(program: Program, effort: Effort) -> bool:
@@ -30,61 +28,69 @@ def is_continental(program: Program, effort: Effort) -> bool:
     return program.matrix.shape[0] >= LEAST_ROWS and len(zones) >= LEAST_ZONES and effort.settings.gap >= LEAST_GAP
 
 
-def solve_continent(program: Program, effort: Effort, exactly: Callable[[Program], Solution]) -> Solution | None:
-    """A plan with a proved gap, which may be wider than was asked; None if this route finds no plan."""
-    inland = inland_columns(program)
-    if (program.integer & ~inland).any():
-        return None
-    guide = interior_solution(program.relaxed(), effort, exactly)
-    if guide is None:
-        return None
-    zone = np.where(inland, program.column_tags.zone, -1)
-    countries = [zone == each for each in np.unique(zone[zone >= 0])]
-    found = _by_country(program, countries, guide, effort, branch=False)
-    if program.integer.any() and (found is None or found.status != "optimal"):
-        found = _by_country(program, countries, guide, effort, branch=True) or found
-    return found
+def solve_continent(program: Program, effort: Effort, basis: Basis | None) -> tuple[Solution, Basis | None]:
+    """A plan with a proved gap, which may be wider than was asked, and the countries' bases. The solution is
+    ``stopped`` if this route cannot tell.
+    """
+    countries = Countries(program, effort, basis)
+    if (program.integer & countries.between).any():
+        return Solution("stopped"), basis
+    return _Continent(program, effort, countries).solved(), countries.basis
 
 
-def _by_country(
-    program: Program, countries: list[Flags], guide: Solution, effort: Effort, branch: bool
-) -> Solution | None:
-    """Solve each country's columns with all others held. Whole units are only rounded, unless ``branch``."""
-    x, duals, size = guide.x.copy(), np.zeros(program.matrix.shape[0]), abs(program.matrix)
-    share = replace(effort, settings=effort.settings.updated(gap=effort.settings.gap / 8))
+class _Continent:
+    def __init__(self, program: Program, effort: Effort, countries: Countries) -> None:
+        self.program, self.effort, self.countries = program, effort, countries
+        self.best: Floats | None = None
+        self.bound = -np.inf
 
-    def settle(columns: Flags) -> bool:
-        rows = size @ columns > 0
-        found = _settled(program.part(rows, columns, guide.x if apart else x), share, branch)
-        if found is None or found.duals is None:
-            return False
-        x[columns], duals[rows] = found.x, found.duals
-        return True
+    @property
+    def proved(self) -> bool:
+        p, x = self.program, self.best
+        return x is not None and p.objective(x) - self.bound <= p.allowance(x, self.effort.settings.gap)
 
-    # Countries that share a limit take turns, so that no two use the same slack.
-    apart = np.sum([size @ columns > 0 for columns in countries], axis=0).max() <= 1
-    with ThreadPoolExecutor(usable_cores() if apart else 1) as pool:
-        for done, settled in enumerate(pool.map(settle, countries), start=1):
-            progress.tick(f"{done} of {len(countries)} countries settled")
-            if not settled:
-                pool.shutdown(cancel_futures=True)
-                return None
-    cost = program.objective(x)
-    proved = cost - guide.bound <= program.allowance(x, effort.settings.gap)
-    prices = duals if program.integer.any() else guide.duals
-    return Solution("optimal" if proved else "feasible", x, prices, cost, min(guide.bound, cost))
+    def solved(self) -> Solution:
+        guide, flows = self._interior(self.program)
+        if not guide.has_plan:
+            return guide
+        self.bound = guide.bound
+        point = self._refitted(guide.x, self._kept(self.countries.settle(self.program, flows)))
+        if not self.proved:
+            self._kept(self.countries.settle(self.program, point, self.best, branch=True))
+        if self.best is None:
+            return Solution("stopped")
+        cost = self.program.objective(self.best)
+        return Solution("optimal" if self.proved else "feasible", self.best, guide.duals, cost, min(self.bound, cost))
 
+    def _refitted(self, point: Floats, settled: Settlement) -> Floats:
+        """Fix whole units as the countries chose them, and let the flows respond. If some countries lost gravely only
+        theirs are fixed, so that other dams can respond too. Returns the last interior point.
+        """
+        program, open_units = self.program, self.program.integer
+        for _ in range(REFITS):
+            if self.proved or not open_units.any():
+                break
+            progress.tick("fitting the flows between countries to the whole units")
+            grave = open_units & (settled.loss > GRAVE_LOSS * abs(program.real_cost(point)))
+            chosen = grave if grave.any() else open_units
+            # Where a country found no plan its units are still fractions. More capacity is the safer guess.
+            program, open_units = program.fixing(chosen, np.ceil(settled.x[chosen] - 0.01)), open_units & ~chosen
+            fitted, flows = self._interior(program)
+            if not fitted.has_plan:
+                break
+            point, settled = fitted.x, self._kept(self.countries.settle(program, flows))
+        return point
 
-def _settled(country: Program, effort: Effort, branch: bool) -> Solution | None:
-    highs = Highs(country, effort)
-    root = highs.run()
-    if root.status == "infeasible":  # the flows are right only to the interior point's tolerance
-        highs.set(primal_feasibility_tolerance=1e-5, presolve="off")
-        root = highs.run()
-    if not root.has_plan or not country.integer.any():
-        return root if root.has_plan else None
-    search = Search(highs, root)
-    search.dive()
-    if branch:
-        search.branch()
-    return search.result()
+    def _interior(self, program: Program) -> tuple[Solution, Floats]:
+        from capex.solver.interior import interior_solution  # numba takes half a second to import
+
+        return interior_solution(program, self.effort.share(INTERIOR_TIME), self.countries.between)
+
+    def _kept(self, settled: Settlement) -> Settlement:
+        """Keep it if it is a plan and a clear gain. No country answers for a row that has only flows."""
+        p, x = self.program, settled.x
+        if np.isfinite(settled.loss).all() and p.violations(x).max() <= 1e-5:
+            margin = p.allowance(x, self.effort.settings.gap / 100)
+            if self.best is None or p.objective(x) < p.objective(self.best) - margin:
+                self.best = x
+        return settled

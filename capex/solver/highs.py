@@ -45,6 +45,12 @@ class Effort:
         limit = self.settings.time_limit
         return np.inf if limit is None else max(limit - (time.monotonic() - self.began), 0.0)
 
+    def share(self, part: float) -> Effort:
+        """For a step that may take this part of the time that is left."""
+        if self.settings.time_limit is None:
+            return self
+        return Effort(self.settings.model_copy(update={"time_limit": part * self.seconds_left}))
+
 
 class Highs:
     """Whole units are ignored unless ``integer`` is set."""

@@ -26,8 +26,9 @@ def zone_basis(program: Program, effort: Effort) -> Basis | None:
     zones, sizes = np.unique(columns.zone[columns.zone >= 0], return_counts=True)
     if len(zones) < 2 or len(rows) < WORTHWHILE_ROWS:
         return None
-    inland = inland_columns(program)
-    is_link = marked(columns.plant, ~inland, program.plant_count)
+    crossing = crossing_columns(program)
+    is_link = marked(columns.plant, crossing, program.plant_count)
+    inland = ~crossing & ~is_link[columns.plant]
     idle = np.clip(0.0, program.lower, program.upper)
 
     def solved(zone: int) -> Basis | None:
@@ -45,10 +46,8 @@ def zone_basis(program: Program, effort: Effort) -> Basis | None:
     return Basis.joined(bases) if bases else None
 
 
-def inland_columns(program: Program) -> Flags:
-    """All but the columns that reach into another zone, and the rest of the plants that those belong to."""
-    rows, columns, entries = program.row_tags, program.column_tags, program.matrix.tocoo()
-    crosses = (rows.zone[entries.row] != columns.zone[entries.col]) & (rows.zone[entries.row] >= 0)
-    inland = ~marked(columns.plant[entries.col], crosses, program.plant_count)[columns.plant]
-    inland[entries.col[crosses]] = False
-    return inland
+def crossing_columns(program: Program) -> Flags:
+    """The columns that reach into another zone's rows."""
+    zone, entries = program.row_tags.zone, program.matrix.tocoo()
+    crosses = (zone[entries.row] != program.column_tags.zone[entries.col]) & (zone[entries.row] >= 0)
+    return marked(entries.col, crosses, len(program.cost))[:-1]

@@ -55,11 +55,7 @@ def robust(
             force_dams=force_dam or (),
             workers=workers,
             scheduler=scheduler,
-            gap=gap,
-            relax=relax or None,
-            time_limit=time_limit,
-            solver=solver,
-            reductions=False if no_reductions else None,
+            **options.solver_keywords(gap, relax, time_limit, solver, no_reductions),
         )
         with progress.step("Writing the results"):
             plan.save(folder)

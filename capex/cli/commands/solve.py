@@ -38,15 +38,7 @@ def solve(
         if others:
             terminal.note(f"Solving {name}. Choose another with --scenario: {', '.join(others)}.", style="")
         folder = options.run_folder(out, study.name, name)
-        result = capex.solve(
-            study,
-            name,
-            gap=gap,
-            relax=relax or None,
-            time_limit=time_limit,
-            solver=solver,
-            reductions=False if no_reductions else None,
-        )
+        result = capex.solve(study, name, **options.solver_keywords(gap, relax, time_limit, solver, no_reductions))
         result = replace(result, seconds={**result.seconds, "read": loading_s + result.seconds["read"]})
         with progress.step("Writing the results"):
             result.save(folder)

@@ -44,11 +44,7 @@ def sweep(
             folder,
             workers=workers,
             scheduler=scheduler,
-            gap=gap,
-            relax=relax or None,
-            time_limit=time_limit,
-            solver=solver,
-            reductions=False if no_reductions else None,
+            **options.solver_keywords(gap, relax, time_limit, solver, no_reductions),
         )
         _show(result)
         terminal.say(f"\nResults are in {folder}")

@@ -18,6 +18,8 @@ from capex.solver.program import WHOLE, Flags, Program, Solution
 from capex.solver.reduce.step import Step, widened
 
 TOLERANCE = 1e-9
+CROSSING = 1e-7
+"""Bounds may cross by the solver's tolerance, as they do when another solve's capacities are held."""
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,9 @@ class _Presolve:
 
     @property
     def open(self) -> Flags:
-        """Columns whose bounds cross stay open, so that the solver reports them."""
-        return ~(np.abs(self.upper - self.lower) <= TOLERANCE)
+        """Columns whose bounds cross further stay open, so that the solver reports them."""
+        room = self.upper - self.lower
+        return ~((room <= TOLERANCE) & (room >= -CROSSING * np.clip(self.lower, 1.0, 10.0)))
 
     def settled(self) -> Floats:
         return np.where(self.open, 0.0, self.lower)
