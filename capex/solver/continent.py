@@ -54,7 +54,7 @@ class _Continent:
         if not guide.has_plan:
             return guide
         self.bound = guide.bound
-        point = self._refitted(guide.x, self._kept(self.countries.settle(self.program, flows)))
+        point = self._refitted(guide.x, self._settled(self.program, guide, flows))
         if not self.proved:
             self._kept(self.countries.settle(self.program, point, self.best, branch=True))
         if self.best is None:
@@ -78,13 +78,18 @@ class _Continent:
             fitted, flows = self._interior(program)
             if not fitted.has_plan:
                 break
-            point, settled = fitted.x, self._kept(self.countries.settle(program, flows))
+            point, settled = fitted.x, self._settled(program, fitted, flows)
         return point
 
     def _interior(self, program: Program) -> tuple[Solution, Floats]:
         from capex.solver.interior import interior_solution  # numba takes half a second to import
 
         return interior_solution(program, self.effort.share(INTERIOR_TIME), self.countries.between)
+
+    def _settled(self, program: Program, point: Solution, tidied: Floats) -> Settlement:
+        """Even a trickle can matter to a country that has no capacity to spare."""
+        settled = self._kept(self.countries.settle(program, tidied))
+        return settled if np.isfinite(settled.loss).all() else self._kept(self.countries.settle(program, point.x))
 
     def _kept(self, settled: Settlement) -> Settlement:
         """Keep it if it is a plan and a clear gain. No country answers for a row that has only flows."""

@@ -23,9 +23,9 @@ ROOM = 100.0
 """Columns start at this many times a large right-hand side."""
 LEEWAY = 2e-7
 """Twice the simplex method's tolerance."""
-DRIFT = 1e3
+DRIFT, FREE_DRIFT = 100.0, 0.05
 """Columns that cost nothing wander off, and rounding errors grow with them. They are slowed at this many times their
-start.
+start. The halves of a column with no bound wander together, and worst.
 """
 
 
@@ -55,7 +55,7 @@ class Path:
         self.slack = np.append(np.full(self._width, size), np.maximum(self._upper - size, size))
         self.price = size * self._dearest / self.slack
         self._most_leeway, self._squeezed = LEEWAY * form.slack_scale, np.zeros(self._width, bool)
-        self._farthest = DRIFT * size
+        self._drag = (size * np.where(form.halves, FREE_DRIFT, DRIFT)) ** -2
 
     @property
     def values(self) -> Floats:
@@ -82,7 +82,7 @@ class Path:
     def _factorized(self, mean: float, still: Flags | bool = False) -> Floats:
         """How readily each column gives way, which is the diagonal of the normal equations."""
         ratio = self.price / self.slack
-        stiffness = ratio[: self._width] + mean / self._farthest**2
+        stiffness = ratio[: self._width] + mean * self._drag
         stiffness[self._bounded] += ratio[self._width :]
         give = np.where(still, 0.0, 1 / stiffness)
         self._equations.factorize(give)

@@ -9,7 +9,7 @@ from capex import progress
 from capex.finance import Floats
 from capex.solver.highs import Effort, Highs
 from capex.solver.interior.cholesky import NormalEquations
-from capex.solver.interior.path import Path
+from capex.solver.interior.path import LEEWAY, Path
 from capex.solver.interior.standard import Standard
 from capex.solver.program import Flags, Program, Solution
 from capex.solver.reduce.presolve import presolved
@@ -22,7 +22,8 @@ PATIENCE = 25
 FEASIBLE = 1e-6
 TRACE = 1e-3
 """Reduced costs of the wrong sign that weigh more than this share of the cost are no rounding error."""
-TRICKLE = 1e-4
+TRICKLES = (1e-4, 1e-5, 1e-6)
+"""Values below one of these go to zero: the first for which the other columns can make up."""
 BYTES_PER_ENTRY = 24
 """Of the factor, with room for a second solve beside this one."""
 
@@ -51,9 +52,12 @@ def _solved(program: Program, effort: Effort, tidy: Flags) -> tuple[Solution, Fl
         return Solution("stopped"), np.zeros(0)
     path = Path(form, equations)
     found = _followed(path, form, program, effort)
-    if found.status != "optimal" or not (trickles := tidy & (program.lower == 0) & (found.x < TRICKLE)).any():
-        return found, found.x
-    return found, form.point(program, path.without(trickles @ form.columns != 0))
+    for size in TRICKLES if found.status == "optimal" and tidy.any() else ():
+        trickles = tidy & (program.lower == 0) & (found.x < size)
+        x = form.point(program, path.without(trickles @ form.columns != 0))
+        if program.violations(x).max() <= 2 * LEEWAY:
+            return found, x
+    return found, found.x
 
 
 def _followed(path: Path, form: Standard, program: Program, effort: Effort) -> Solution:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from capex.finance import Floats
-from capex.solver.program import Program
+from capex.solver.program import Flags, Program
 
 SCALING_ROUNDS = 4
 
@@ -19,6 +19,7 @@ class Standard:
 
     The program's own columns are ``origin + columns @ v``, and its prices are ``row_scale`` times the prices here.
     ``slack_scale`` is a slack's value for one unit of its row, and zero for the other columns.
+    ``halves`` marks the two that stand for each column with no bound.
     """
 
     matrix: sparse.csr_array
@@ -29,6 +30,7 @@ class Standard:
     columns: sparse.csr_array
     row_scale: Floats
     slack_scale: Floats
+    halves: Flags
 
     @classmethod
     def of(cls, program: Program) -> Standard:
@@ -53,6 +55,7 @@ class Standard:
             columns=columns,
             row_scale=row_scale,
             slack_scale=np.append(np.zeros(len(source)), row_scale[loose]),
+            halves=np.append((~rises & ~falls)[source], np.zeros(len(loose), bool)),
         )
 
     def point(self, program: Program, values: Floats) -> Floats:

@@ -20,7 +20,8 @@ from capex.solver.reduce.step import Caution, Step
 
 __all__ = ["Caution", "Reduction", "reduced"]
 
-HELD_TOLERANCE = 1e-7
+HELD_TOLERANCE = 1e-6
+"""Held values come from another solve, which kept its limits only this well."""
 EVERYTHING = Caution(limits=True, capacity=True, slices=True)
 
 
@@ -47,6 +48,8 @@ class Reduction:
         return point if isinstance(point, Solution) and not point.has_plan else found
 
     def _restored(self, found: Solution) -> Solution | Caution:
+        # A solver may leave even a fixed column off by its tolerance.
+        found = replace(found, x=np.where(self.program.held, self.program.lower, found.x))
         for step in reversed(self.steps):
             restored = step.restore(found)
             if isinstance(restored, Caution):
