@@ -59,6 +59,14 @@ class Search:
             if is_better and self._holds_with(units, found.x):
                 self.best = found
 
+    def _accept(self, node: Solution) -> None:
+        """A node whose units are whole to the last digits is a plan already, and its prices hold with them fixed."""
+        units = node.x[self.units]
+        if np.abs(units - np.round(units)).max() > 1e-12:
+            self.attempt(units)
+        elif self.best is None or node.objective < self.best.objective:
+            self.best = node
+
     def dive(self) -> None:
         """Round the dams that matter most, let the rest of the system respond, and go on."""
         self._dive(self.root, self.lower, self.upper)
@@ -69,7 +77,7 @@ class Search:
             if (step := self._rounded(node, ranked, lower, upper)) is None:
                 return
             node, lower, upper = step
-        self.attempt(node.x[self.units])
+        self._accept(node)
 
     def _rounded(
         self, node: Solution, ranked: np.ndarray, lower: Floats, upper: Floats
@@ -104,7 +112,7 @@ class Search:
             if not node.has_plan or node.objective >= cutoff:
                 closed = min(closed, node.objective if node.has_plan else cutoff)
             elif not (ranked := self._ranked(node)).size:
-                self.attempt(node.x[self.units])
+                self._accept(node)
                 closed = min(closed, node.objective)
             else:
                 for child in self._children(node, ranked[0], lower, upper):
