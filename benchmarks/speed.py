@@ -68,6 +68,9 @@ class Bench:
 
     def continental_study(self) -> None:
         self._capex("robust", write_study(self.data, self.folder), "--freeze", 2035, "--gap", 0.005)
+        plan = capex.load_run(self.folder / "run")
+        gaps = [run.gap for each in plan.scenarios.values() for run in (each.perfect_foresight, each.adapted) if run]
+        print(f"  the widest gap of the {len(gaps)} solves of single scenarios is {max(gaps):.4%}")
 
     def scaling(self) -> None:
         base = capex.read_pack(self.data / "temba_eastern_nile/TEMBA_Refer_ENB.xlsx").until(2050)

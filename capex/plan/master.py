@@ -21,9 +21,12 @@ from capex.plan.stack import Stack
 from capex.plan.stage import Stage, values_at
 from capex.solver import Program, Solution, solve_program
 from capex.solver.basis import BASIC, Basis
+from capex.solver.solve import relaxed_bound
 from capex.solver.structure import Tags
 from capex.study.settings import Settings
 
+LEAST_WEIGHT = 1e-3
+"""With no weight at all a scenario has no prices, and the simplex method wanders among its plans."""
 _AT_UPPER = 2
 
 
@@ -46,7 +49,9 @@ class Proposal:
 
 
 class Master:
-    """``smooth`` is as in :func:`terms_of`. ``earlier`` is the ``basis`` of a master that these scenarios extend."""
+    """``smooth`` and ``weights`` are as in :func:`terms_of`. ``earlier`` is the ``basis`` of a master that these
+    scenarios extend.
+    """
 
     def __init__(
         self,
@@ -56,13 +61,14 @@ class Master:
         whole: Sequence[str],
         smooth: bool,
         earlier: Basis | None,
+        weights: Floats | None = None,
     ) -> None:
-        self.whole, self.smooth = list(whole), smooth
+        self.whole, self.smooth, self.guessed = list(whole), smooth, smooth and weights is None
         self._slots = np.array([planner.names.index(name) for name in whole])
         self._foresight, self._scale = planner.foresight_costs, planner.scale
         self._least = np.array([planner.foresight[name].bound for name in planner.names]) - self._foresight
         self._terms = terms_of(
-            criterion, self._foresight, self._least, np.isin(planner.names, whole), self._scale, smooth
+            criterion, self._foresight, self._least, np.isin(planner.names, whole), self._scale, smooth, weights
         )
         programs = [stage.program(planner.case(name)) for name in whole]
         stack = Stack.of(programs)
@@ -93,11 +99,28 @@ class Master:
         }
         return found, Proposal(values_at(self._shared, found.x), costs, plans)
 
+    def balance(self, settings: Settings) -> tuple[float, Floats | None]:
+        """A bound on a maximum, and the weights of the mean that has the same optimum if units need not be whole.
+
+        They are the prices of the rows that hold each scenario's cost. Such rows do not slow an interior-point method.
+        """
+        bound, duals = relaxed_bound(self._program, settings, self._start)
+        if duals is None:
+            return bound, None
+        weights, rows = np.zeros(len(self._foresight)), Tags.blank(len(self.whole), "excess")
+        weights[self._slots] = np.maximum(-duals[np.isin(self._program.row_tags.key, rows.key)], LEAST_WEIGHT)
+        return bound, weights
+
     def _tied(self, stack: Program, stage: Stage) -> Program:
         terms, added = self._terms, len(self._shared) + len(self._terms.cost)
         weights, room = terms.direct[self._slots], self._foresight[self._slots] - self._offsets
         cost = np.concatenate([self._costs.T @ weights, np.zeros(len(self._shared)), terms.cost])
         offset = terms.offset - float(weights @ room)
+        stages = zip(self._spans, (stage.columns[name] for name in self.whole), strict=True)
+        ties = [(span.start + columns[columns >= 0], self._shared[columns >= 0]) for span, columns in stages]
+        tags = Tags.joined([stack.column_tags, Tags.blank(added, "first stage")])
+        for own, shared in ties:  # so that a country's first stage is settled with the rest of it
+            tags.zone[shared] = tags.zone[own]
         program = replace(
             stack,
             matrix=sparse.hstack([stack.matrix, sparse.csr_array((len(stack.row_lower), added))], format="csr"),
@@ -109,13 +132,9 @@ class Master:
             # The solver measures its gap against the cost less that of backstops. This makes that the fixed scale.
             backstop_cost=cost,
             backstop_offset=offset - self._scale,
-            column_tags=Tags.joined([stack.column_tags, Tags.blank(added, "first stage")]),
+            column_tags=tags,
         )
-        links = []
-        for name, span in zip(self.whole, self._spans, strict=True):
-            columns = stage.columns[name]
-            own, shared = span.start + columns[columns >= 0], self._shared[columns >= 0]
-            links.append(_picking(own, len(cost)) - _picking(shared, len(cost)))
+        links = [_picking(own, len(cost)) - _picking(shared, len(cost)) for own, shared in ties]
         program = _with_rows(program, "one first stage", sparse.vstack(links), 0.0, 0.0)
         if not len(terms.upper):
             return program

@@ -29,18 +29,27 @@ class Terms:
     helpers: Callable[[Floats], Floats]
 
 
-def terms_of(criterion: Criterion, foresight: Floats, least: Floats, whole: Flags, scale: float, smooth: bool) -> Terms:
+def terms_of(
+    criterion: Criterion,
+    foresight: Floats,
+    least: Floats,
+    whole: Flags,
+    scale: float,
+    smooth: bool,
+    weights: Floats | None = None,
+) -> Terms:
     """``least`` is the lowest that each excess can be, and ``whole`` marks the scenarios that are there in full.
 
     ``smooth`` puts a weighted mean in the place of a maximum. It is a lower bound, and needs no row that holds a
-    scenario's whole cost, which makes each pivot several times as dear.
+    scenario's whole cost, which makes each pivot several times as dear. The ``weights`` are guessed if not given.
     """
     if not criterion.is_maximum:
         return _mean(criterion, foresight, least, whole)
     shift = foresight if criterion.method == MINIMAX else np.zeros_like(foresight)
-    # A scenario that starts far below the worst will have little say. Any weights are valid; good ones save pivots.
-    weights = whole / (1 + np.abs(shift[whole].max() - shift) / (0.1 * scale))
-    weights /= weights.sum()
+    if weights is None:
+        # A scenario that starts far below the worst will have little say. Any weights are valid; good ones save pivots.
+        weights = whole / (1 + np.abs(shift[whole].max() - shift) / (0.1 * scale))
+    weights = weights / weights.sum()
     return _linear(weights, np.zeros(len(shift)), float(weights @ shift)) if smooth else _maximum(shift, weights)
 
 

@@ -100,10 +100,10 @@ class _Search:
             self._learn(self._foreseen(self.whole[0]))
         basis = None
         while not self.closed and self.effort.seconds_left:
-            whole = self.whole
+            whole, weights = self.whole, self._balanced()
             # The cheap stand-in for a maximum goes first. It gives a plan, a bound, a basis, and who else is needed.
             for smooth in (True, False) if self.criterion.is_maximum else (False,):
-                ended = self._refine(Master(self.planner, self.stage, self.criterion, whole, smooth, basis))
+                ended = self._refine(Master(self.planner, self.stage, self.criterion, whole, smooth, basis, weights))
                 basis = ended if smooth or not self.criterion.is_maximum else basis
                 if self.closed or self.whole != whole or not self.effort.seconds_left:
                     break
@@ -124,6 +124,17 @@ class _Search:
             raise NoPlanError(f"the search stopped at {cause} before it had a first stage that suits every scenario")
         return self.best
 
+    def _balanced(self) -> Floats | None:
+        """On a large model the simplex method cannot finish a maximum, so its stand-in needs the best weights."""
+        planner, whole = self.planner, self.whole
+        is_large = len(whole) > 1 and sum(planner.rows[name] for name in whole) > EXTENSIVE_ROWS[True]
+        if not (is_large and self.criterion.is_maximum and planner.settings.reductions):
+            return None
+        settings = self.effort.share(0.5).settings
+        bound, weights = Master(planner, self.stage, self.criterion, whole, False, None).balance(settings)
+        self.bound = max(self.bound, bound)
+        return weights
+
     def _refine(self, master: Master) -> Basis | None:
         """Propose and try until this master has no more to give, or another scenario must join it."""
         finest = len(master.whole) == len(self.foresight) and not master.smooth
@@ -139,7 +150,7 @@ class _Search:
                 break
             self.bound = max(self.bound, found.bound)
             if not self.closed and not self._learn(proposal):
-                if gap == least or master.smooth:
+                if gap == least or master.guessed:
                     break
                 finest = True
         return master.basis

@@ -13,7 +13,7 @@ from capex.finance import Floats
 from capex.solver.basis import Basis
 from capex.solver.countries import GRAVE_LOSS, Countries, Settlement
 from capex.solver.highs import Effort
-from capex.solver.program import Program, Solution
+from capex.solver.program import Program, Solution, Status
 
 LEAST_ROWS = 100_000
 LEAST_ZONES = 6
@@ -38,6 +38,14 @@ def solve_continent(program: Program, effort: Effort, basis: Basis | None) -> tu
     return _Continent(program, effort, countries).solved(), countries.basis
 
 
+def _prices(program: Program, point: Solution) -> Floats:
+    """An interior point leaves a trace of a price on every row, also on those that plainly do not bind."""
+    level = program.matrix @ point.x
+    room = np.minimum(level - program.row_lower, program.row_upper - level)
+    assert point.duals is not None
+    return np.where(room > 1e-3 * np.maximum(np.abs(level), 1.0), 0.0, point.duals)
+
+
 class _Continent:
     def __init__(self, program: Program, effort: Effort, countries: Countries) -> None:
         self.program, self.effort, self.countries = program, effort, countries
@@ -60,7 +68,8 @@ class _Continent:
         if self.best is None:
             return Solution("stopped")
         cost = self.program.objective(self.best)
-        return Solution("optimal" if self.proved else "feasible", self.best, guide.duals, cost, min(self.bound, cost))
+        status: Status = "optimal" if self.proved else "feasible"
+        return Solution(status, self.best, _prices(self.program, guide), cost, min(self.bound, cost))
 
     def _refitted(self, point: Floats, settled: Settlement) -> Floats:
         """Fix whole units as the countries chose them, and let the flows respond. If some countries lost gravely only

@@ -44,7 +44,9 @@ class Countries:
         self._apart = np.sum([rows for rows, _ in self._parts], axis=0).max() <= 1
         self._effort = replace(effort, settings=effort.settings.updated(gap=GAP_SHARE * effort.settings.gap))
 
-    def settle(self, program: Program, point: Floats, to_beat: Floats | None = None, branch: bool = False) -> Settlement:
+    def settle(
+        self, program: Program, point: Floats, to_beat: Floats | None = None, branch: bool = False
+    ) -> Settlement:
         """Whole units are only rounded, unless ``branch``. The units of ``to_beat`` are tried too."""
         x, loss, bases = point.copy(), np.zeros(len(point)), []
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from capex import progress
 from capex.errors import warn
@@ -64,6 +65,20 @@ def solve_program(program: Program, settings: Settings, start: Solution | None =
     return solve_general(program, effort, known)
 
 
+def relaxed_bound(program: Program, settings: Settings, start: Start | None) -> tuple[float, Floats | None]:
+    """A cost that no plan is below, and the prices that prove it, by the interior-point method. Rows that the
+    reductions remove have no price. There are none at all if the method cannot tell.
+    """
+    from capex.solver.interior import interior_solution  # numba takes half a second to import
+
+    small = reduced(program, (start or Start()).caution).program
+    found, _ = interior_solution(small, Effort(settings), np.zeros(len(small.cost), bool))
+    if found.duals is None:
+        return -np.inf, None
+    prices = pd.Series(found.duals, small.row_tags.key).reindex(program.row_tags.key, fill_value=0.0)
+    return found.bound, prices.to_numpy()
+
+
 def _no_worse_than(known: Floats | None, found: Solution, program: Program, settings: Settings) -> Solution:
     """A search that ran out of time, or stopped within its gap, may not have matched the plan it was given."""
     if known is None or (
@@ -84,7 +99,7 @@ def _warm(
     """
     if is_continental(program, effort):
         found, countries = solve_continent(program, effort, basis)
-        if found.status != "stopped" or effort.settings.time_limit:
+        if found.status != "stopped" or not effort.seconds_left:
             return found, countries
         warn("the interior-point method gave no plan. The simplex method takes over, and can take hours at this size.")
     highs = Highs(program, effort)

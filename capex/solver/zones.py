@@ -15,7 +15,7 @@ from capex.solver.basis import Basis
 from capex.solver.cores import usable_cores
 from capex.solver.highs import Effort, Highs
 from capex.solver.program import Flags, Program
-from capex.solver.structure import marked
+from capex.solver.structure import Kind, marked
 
 WORTHWHILE_ROWS = 5_000
 
@@ -47,7 +47,9 @@ def zone_basis(program: Program, effort: Effort) -> Basis | None:
 
 
 def crossing_columns(program: Program) -> Flags:
-    """The columns that reach into another zone's rows."""
-    zone, entries = program.row_tags.zone, program.matrix.tocoo()
-    crosses = (zone[entries.row] != program.column_tags.zone[entries.col]) & (zone[entries.row] >= 0)
+    """The columns that make or use another zone's fuel. To share a limit with it, such as a cap, is not to cross."""
+    rows, entries = program.row_tags, program.matrix.tocoo()
+    crosses = (rows.kind == Kind.BALANCE)[entries.row] & (
+        rows.zone[entries.row] != program.column_tags.zone[entries.col]
+    )
     return marked(entries.col, crosses, len(program.cost))[:-1]

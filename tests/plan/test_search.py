@@ -14,6 +14,7 @@ from capex.plan.chain import distances, waves
 from capex.plan.choice import hedged
 from capex.plan.counterpart import solve_counterpart
 from capex.plan.criterion import Criterion
+from capex.plan.master import Master
 from capex.plan.stack import Stack
 from capex.solver.reduce import Caution, reduced
 from tests.plan.toy import YEARS, chosen, future, planner_of, with_dam, with_technology, with_values
@@ -160,6 +161,23 @@ def test_each_future_starts_from_a_near_one():
 def test_cvar_is_the_mean_of_the_tail():
     criterion = Criterion("expected", np.array([0.1, 0.6, 0.3]), 1.0, 0.75)
     assert criterion.cvar(np.array([100.0, 10, 40])) == approx((0.1 * 100 + 0.15 * 40) / 0.25)
+
+
+def test_the_weights_that_balance_two_regrets(simple):
+    """The regrets are 4 x − 40 and 120 − 6 x. Their mean is 24 for any x if they weigh 0.6 and 0.4."""
+    choice = chosen(simple, "regret", False)
+    master = Master(simple, choice.stage, choice.criterion, ["low", "high"], False, None)
+    bound, weights = master.balance(simple.settings.updated(gap=1e-5))
+    assert (bound, *weights) == approx((24, 0.6, 0.4), rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["minimax", "regret"])
+def test_balanced_weights_keep_the_optimum(reference, method, monkeypatch):
+    monkeypatch.setitem(search.EXTENSIVE_ROWS, True, 0)
+    planner, expected = reference
+    choice = chosen(planner, method, False, expected["freeze"])
+    assert choice.objective(planner) == approx(expected[method]["objective"], rel=1e-8)
+    assert choice.bound <= expected[method]["objective"] * (1 + 1e-8)
 
 
 def _random_future(demand, price, allowed, unit):

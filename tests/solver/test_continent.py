@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import capex
+from capex.plan import search
 from capex.solver import Solution, continent, program_of, solve, solve_program
 from capex.study.settings import Settings
 from tests.solver.random_models import random_model
@@ -12,7 +13,7 @@ from tests.toy import put
 
 pytestmark = pytest.mark.filterwarnings("ignore::capex.CapexWarning")
 COUNTRIES = "UVWXYZ"
-BACKSTOPS, LINKS = ([country + name for country in COUNTRIES] for name in ("BACKSTOP", "LINK"))
+BACKSTOPS, DAMS, LINKS = ([country + name for country in COUNTRIES] for name in ("BACKSTOP", "DAM", "LINK"))
 PLAIN = Settings(gap=0, reductions=False)
 
 
@@ -88,6 +89,19 @@ def test_lines_come_in_whole_units_too(answers):
     assert answers[-1] == "optimal"
     assert p.admits(found.x)
     assert found.objective == approx(exact.objective, abs=0.01 * p.real_cost(exact.x))
+
+
+@pytest.mark.parametrize("method", ["counterpart", "regret", "expected"])
+def test_two_stage_plans(method, answers, monkeypatch):
+    monkeypatch.setitem(search.EXTENSIVE_ROWS, True, 0)
+    low = put(random_model(3, COUNTRIES, whole_units=True), "CapacityOfOneTechnologyUnit", 0.5, TECHNOLOGY=DAMS)
+    packs = {"low": low, "high": put(low, "SpecifiedAnnualDemand", 25, FUEL=["UELC", "WELC"])}
+    found, exact = (capex.robust(packs, 2021, method, gap=0.002, reductions=fast) for fast in (True, False))
+    assert "stopped" not in answers
+    assert found.status == "optimal"
+    assert found.objective == approx(
+        exact.objective, abs=0.004 * exact.scenarios["high"].perfect_foresight.total_discounted_cost
+    )
 
 
 def test_an_impossible_demand_gets_the_same_diagnosis(answers):

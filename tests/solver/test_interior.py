@@ -53,7 +53,7 @@ def test_the_factorization_solves_what_dense_algebra_does(seed, density):
     rng = np.random.default_rng(seed)
     height = rng.integers(1, 200)
     matrix = sparse.hstack([sparse.random_array((height, 300), density=density, rng=rng), sparse.eye_array(height)])
-    equations = NormalEquations.of(matrix.tocsr(), 1e6)
+    equations = NormalEquations(matrix.tocsr())
     dense = matrix.toarray()[equations.order]
     for _ in range(2):
         diagonal, right = 10 ** rng.uniform(-2, 2, dense.shape[1]), rng.normal(size=height)
@@ -62,15 +62,15 @@ def test_the_factorization_solves_what_dense_algebra_does(seed, density):
 
 
 def test_a_repeated_row_is_left_out_of_the_solve():
-    equations = NormalEquations.of(sparse.csr_array([[3.0, 4.0], [3.0, 4.0]]), 1e6)
+    equations = NormalEquations(sparse.csr_array([[3.0, 4.0], [3.0, 4.0]]))
     equations.factorize(np.ones(2))
     assert sorted(equations.solve(np.array([50.0, 50.0]))) == approx([0, 2])
 
 
-def test_a_factor_that_would_not_fit_is_refused():
-    full = sparse.csr_array(np.ones((10, 3)))
-    assert NormalEquations.of(full, 54) is None
-    assert NormalEquations.of(full, 55) is not None
+def test_a_column_in_every_row_is_left_to_the_simplex_method():
+    height = 10_001
+    matrix = sparse.hstack([sparse.eye_array(height), np.ones((height, 1))])
+    assert solved(linear(matrix, np.ones(height), np.full(height, INF), np.ones(height + 1))).status == "stopped"
 
 
 @given(seeds)
@@ -94,7 +94,9 @@ def test_a_backstop_beside_a_token_cost():
 
 @pytest.mark.parametrize(("short", "status"), [(0, "optimal"), (5e-8, "optimal"), (0.01, "infeasible")])
 def test_capacity_that_only_just_meets_demand(short, status):
-    p = linear([[1, 1, 0], [0, 0, 1], [1, 0, -1], [0, 1, -1]], [2, 0, -INF, -INF], [INF, 1 - short / 2, 0, 0], [3, 4, 0])
+    p = linear(
+        [[1, 1, 0], [0, 0, 1], [1, 0, -1], [0, 1, -1]], [2, 0, -INF, -INF], [INF, 1 - short / 2, 0, 0], [3, 4, 0]
+    )
     found = solved(p)
     assert (found.status, found.objective) == (status, approx(7 if found.has_plan else np.nan, rel=1e-5, nan_ok=True))
 

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 import numpy as np
 from numba import njit, uint64
+from numpy.typing import NDArray
 from scipy import sparse
 
 from capex.finance import Floats
@@ -16,6 +17,8 @@ LOST = 1e-15
 """A pivot that has cancelled to this share of its diagonal is noise. Its row is left out of the step (Wright 1999)."""
 BLAS_WORTHWHILE = 400
 
+Places = NDArray[np.uint64]
+"""Unsigned, as are the loops' counters: numba vectorizes no index that could count from the end."""
 Compressed = tuple[Ints, Ints, Floats]
 _kernel = njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
 
@@ -23,20 +26,14 @@ _kernel = njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_m
 class NormalEquations:
     """``matrix`` is A with its rows in ``order``, which right-hand sides and solutions are in too."""
 
-    def __init__(self, matrix: sparse.csr_array, order: Ints, panels: Panels) -> None:
-        self.matrix, self.order, self._panels = matrix, order, panels
-        self._by_column = matrix.tocsc()
-        self._by_column.sort_indices()
-        self._factor = np.empty(panels.value_start[-1])
-
-    @classmethod
-    def of(cls, matrix: sparse.csr_array, most_entries: float) -> NormalEquations | None:
-        """None if the factor would have more than ``most_entries``."""
+    def __init__(self, matrix: sparse.csr_array) -> None:
         size = abs(matrix)
         pattern = sparse.csr_array(size @ size.T + sparse.eye_array(size.shape[0]))
-        order = elimination_order(pattern)
-        panels = panels_of(pattern[order][:, order], most_entries)
-        return None if panels is None else cls(matrix[order], order, panels)
+        self.order = elimination_order(pattern)
+        self.matrix, self._panels = matrix[self.order], panels_of(pattern[self.order][:, self.order])
+        self._by_column = self.matrix.tocsc()
+        self._by_column.sort_indices()
+        self._factor = np.empty(self._panels.value_start[-1])
 
     def factorize(self, diagonal: Floats) -> None:
         by_row, by_column = ((part.indptr, part.indices, part.data) for part in (self.matrix, self._by_column))
@@ -84,7 +81,7 @@ def _factorize(by_row: Compressed, by_column: Compressed, diagonal: Floats, pane
 
 @_kernel
 def _assemble(
-    by_row: Compressed, by_column: Compressed, diagonal: Floats, unread: Ints, row: int, place: Ints, values: Floats
+    by_row: Compressed, by_column: Compressed, diagonal: Floats, unread: Ints, row: int, place: Places, values: Floats
 ) -> None:
     """One column of A D Aᵀ, from the diagonal down. Rows come in order, so each is its columns' first unread entry."""
     for entry in range(by_row[0][row], by_row[0][row + 1]):
@@ -97,7 +94,7 @@ def _assemble(
 
 @_kernel
 def _subtract(
-    source: Floats, rows: Ints, inside: int, depth: int, start: int, place: Ints, values: Floats, scratch: Floats
+    source: Floats, rows: Ints, inside: int, depth: int, start: int, place: Places, values: Floats, scratch: Floats
 ) -> None:
     """Take from a panel the product of an earlier panel's ``rows`` with the first ``inside`` of them."""
     length = len(rows)

@@ -33,17 +33,16 @@ class Panels(NamedTuple):
 
 def elimination_order(pattern: sparse.csr_array) -> Ints:
     """Approximate minimum degree (Amestoy, Davis and Duff 1996), arranged so that related rows are neighbours."""
+    # QDLDL tells its order only for a matrix that it has factorized, so it gets one that cannot fail.
     dominant = sparse.csc_matrix(sparse.triu(pattern, 1).sign() + pattern.shape[0] * sparse.eye_array(pattern.shape[0]))
     order = qdldl.Solver(dominant, upper=True).factors()[2]
     ordered = pattern[order][:, order]
     return order[_postorder(*_tree(ordered.indptr, ordered.indices))]
 
 
-def panels_of(pattern: sparse.csr_array, most_entries: float) -> Panels | None:
-    """``pattern`` is in its elimination order. None if the factor would have more than ``most_entries``."""
+def panels_of(pattern: sparse.csr_array) -> Panels:
+    """``pattern`` is in its elimination order."""
     parent, height = _tree(pattern.indptr, pattern.indices)
-    if height.sum() > most_entries:
-        return None
     first = _panel_starts(parent, height)
     width, last = np.diff(first), first[1:] - 1
     owner, length = np.repeat(np.arange(len(width)), width), width - 1 + height[last]

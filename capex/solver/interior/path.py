@@ -42,7 +42,8 @@ class Path:
     ``price`` has what each of these bounds is worth. Both stay positive, and their products shrink together.
     """
 
-    def __init__(self, form: Standard, equations: NormalEquations) -> None:
+    def __init__(self, form: Standard) -> None:
+        equations = NormalEquations(form.matrix)
         self._equations, self._cost, self._width = equations, form.cost, len(form.cost)
         self._matrix, self._transposed = equations.matrix, equations.matrix.T.tocsr()
         self._right, self._duals = form.right[equations.order], np.zeros(len(form.right))
@@ -51,7 +52,7 @@ class Path:
         # A price that must climb takes dozens of short steps, and one that must fall only a few. So every price
         # starts at the highest cost, which is a backstop's.
         size = ROOM * np.percentile(np.abs(self._right[self._right != 0]), 90) if self._right.any() else ROOM
-        self._dearest = np.abs(form.cost).max() or 1.0
+        self._dearest = _dearest(form)
         self.slack = np.append(np.full(self._width, size), np.maximum(self._upper - size, size))
         self.price = size * self._dearest / self.slack
         self._most_leeway, self._squeezed = LEEWAY * form.slack_scale, np.zeros(self._width, bool)
@@ -137,6 +138,14 @@ class Path:
         pull[width:] = overhang - force[bounded]
         pull /= self.slack
         return _Direction(pull, change - pull, duals)
+
+
+def _dearest(form: Standard) -> float:
+    """The highest cost of a column. A row that has a single cost may stand for costs, as under a maximum."""
+    size, costly = abs(form.matrix), form.cost != 0
+    is_budget = size.sign() @ costly == 1
+    row_price = np.where(is_budget, (size.sign() @ np.abs(form.cost)) / np.maximum(size @ costly, 1e-30), 0.0)
+    return max(np.abs(form.cost).max(), (row_price @ size).max()) or 1.0
 
 
 def _blended(direction: _Direction, corrector: _Direction) -> tuple[_Direction, float, float]:

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-import psutil
 
 from capex import progress
 from capex.finance import Floats
 from capex.solver.highs import Effort, Highs
-from capex.solver.interior.cholesky import NormalEquations
 from capex.solver.interior.path import LEEWAY, Path
 from capex.solver.interior.standard import Standard
 from capex.solver.program import Flags, Program, Solution
@@ -24,8 +22,8 @@ TRACE = 1e-3
 """Reduced costs of the wrong sign that weigh more than this share of the cost are no rounding error."""
 TRICKLES = (1e-4, 1e-5, 1e-6)
 """Values below one of these go to zero: the first for which the other columns can make up."""
-BYTES_PER_ENTRY = 24
-"""Of the factor, with room for a second solve beside this one."""
+TALLEST_COLUMN = 10_000
+"""A column makes a dense block of all its rows in the normal equations."""
 
 
 def interior_solution(whole: Program, effort: Effort, tidy: Flags) -> tuple[Solution, Floats]:
@@ -46,11 +44,11 @@ def _solved(program: Program, effort: Effort, tidy: Flags) -> tuple[Solution, Fl
     if 0 in program.matrix.shape or (program.lower > program.upper).any():
         trivial = Highs(program, effort).run()
         return trivial, trivial.x
-    form = Standard.of(program)
-    equations = NormalEquations.of(form.matrix, psutil.virtual_memory().total / BYTES_PER_ENTRY)
-    if equations is None:
+    if np.bincount(program.matrix.indices).max(initial=0) > TALLEST_COLUMN:
         return Solution("stopped"), np.zeros(0)
-    path = Path(form, equations)
+    progress.tick("preparing the interior-point method")
+    form = Standard.of(program)
+    path = Path(form)
     found = _followed(path, form, program, effort)
     for size in TRICKLES if found.status == "optimal" and tidy.any() else ():
         trickles = tidy & (program.lower == 0) & (found.x < size)
@@ -71,7 +69,7 @@ def _followed(path: Path, form: Standard, program: Program, effort: Effort) -> S
         cost, bound = program.objective(x), bound - 2 * unsure + program.offset
         # A point that misses its rows by a hair can be cheaper than any plan, which is no more use than dearer.
         doubt = max(abs(cost - bound), float(path.slack @ path.price))
-        progress.tick(f"all countries together: iteration {iteration}, {doubt:.3g} between cost and bound")
+        progress.tick(f"interior point: iteration {iteration}, {doubt:.3g} between cost and bound")
         if doubt < 0.9 * least_doubt:
             least_doubt = doubt
             if unsure <= program.allowance(x, TRACE) and program.violations(x).max() <= FEASIBLE:
