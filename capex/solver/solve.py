@@ -11,6 +11,7 @@ from capex import progress
 from capex.errors import warn
 from capex.finance import Floats
 from capex.solver.basis import Basis
+from capex.solver.blas import single_threaded
 from capex.solver.branch import Search
 from capex.solver.continent import is_continental, solve_continent
 from capex.solver.external import require_solver
@@ -35,6 +36,7 @@ class Start:
     caution: Caution = field(default_factory=Caution)
 
 
+@single_threaded()
 def solve_program(program: Program, settings: Settings, start: Solution | None = None) -> Solution:
     """Solve to the settings' gap. ``start`` is the solution of a similar program; if its plan is feasible here, the
     answer is at least as good.
@@ -65,6 +67,7 @@ def solve_program(program: Program, settings: Settings, start: Solution | None =
     return solve_general(program, effort, known)
 
 
+@single_threaded()
 def relaxed_bound(program: Program, settings: Settings, start: Start | None) -> tuple[float, Floats | None]:
     """A cost that no plan is below, and the prices that prove it, by the interior-point method. Rows that the
     reductions remove have no price. There are none at all if the method cannot tell.

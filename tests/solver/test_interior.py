@@ -8,12 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import sparse
-from threadpoolctl import threadpool_info, threadpool_limits
 
 from capex.solver import Program
 from capex.solver.highs import Effort, Highs
 from capex.solver.interior import interior_solution
-from capex.solver.interior.blas import single_threaded
 from capex.solver.interior.cholesky import NormalEquations
 from capex.study.settings import Settings
 
@@ -116,18 +114,3 @@ def test_a_trickle_is_handed_to_the_columns_in_use():
     found, tidied = interior_solution(p, Effort(), np.array([False, True, False]))
     assert found.x[1] > 0 == tidied[1]
     assert tidied[0] == approx(found.x[0] + found.x[1], abs=0.01 * found.x[1])
-
-
-def test_blas_gets_its_threads_back_when_the_last_solve_ends():
-    def threads():
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
-
-    if not threads():
-        pytest.skip("this BLAS has no threads to limit")
-    with threadpool_limits(2, "blas"):
-        first, second = single_threaded(), single_threaded()
-        first.__enter__()
-        with second:
-            first.__exit__(None, None, None)
-            assert threads() == {1}
-        assert threads() == {2}

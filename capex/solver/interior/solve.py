@@ -7,7 +7,6 @@ import numpy as np
 from capex import progress
 from capex.finance import Floats
 from capex.solver.highs import Effort, Highs
-from capex.solver.interior.blas import single_threaded
 from capex.solver.interior.path import LEEWAY, Path
 from capex.solver.interior.standard import Standard
 from capex.solver.program import Flags, Program, Solution
@@ -27,7 +26,6 @@ TALLEST_COLUMN = 10_000
 """A column makes a dense block of all its rows in the normal equations."""
 
 
-@single_threaded()
 def interior_solution(whole: Program, effort: Effort, tidy: Flags) -> tuple[Solution, Floats]:
     """A point of the relaxation, with prices and a bound. It is ``stopped`` if the method cannot tell.
 
