@@ -61,10 +61,14 @@ class Bench:
         self._compare("plain IPX", self._highs(problem, ours, solver="ipx", run_crossover="off"), ours)
 
     def study(self) -> None:
-        study = ROOT / "scenarios/eastern_nile.yaml"
-        whole, _ = self._capex("robust", study, "--freeze", 2035)
-        one, _ = self._capex("solve", study, "--scenario", "SSP2-45")
-        print(f"  the study takes {whole.seconds / one.seconds:.1f} times one cold solve")
+        """The ratio is small, so a machine's changes of pace would decide it if each side ran only once."""
+        study, ratios = ROOT / "scenarios/eastern_nile.yaml", []
+        for _ in range(3):
+            whole, _ = self._capex("robust", study, "--freeze", 2035)
+            one, _ = self._capex("solve", study, "--scenario", "SSP2-45")
+            ratios.append(whole.seconds / one.seconds)
+        least, median, most = sorted(ratios)
+        print(f"  the study takes {median:.1f} times one cold solve ({least:.1f} to {most:.1f})")
 
     def continental_study(self) -> None:
         self._capex("robust", write_study(self.data, self.folder), "--freeze", 2035, "--gap", 0.005)
