@@ -62,7 +62,7 @@ class Search:
     def _accept(self, node: Solution) -> None:
         """A node whose units are whole to the last digits is a plan already, and its prices hold with them fixed."""
         units = node.x[self.units]
-        if np.abs(units - np.round(units)).max() > 1e-12:
+        if np.abs(units - np.round(units)).max() > 1e-12 or not self._holds_with(np.round(units), node.x):
             self.attempt(units)
         elif self.best is None or node.objective < self.best.objective:
             self.best = node
