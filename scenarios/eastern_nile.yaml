@@ -30,6 +30,12 @@ overrides:
     from: ${CAPEX_DATA}/temba_eastern_nile/TEMBA_1.5_ref.xlsx
   # The study builds no hydropower outside the atlas, so small hydro closes along with the aggregates.
   - {parameter: TotalAnnualMaxCapacityInvestment, technology: "*HYDMS01X", year: 2023-, set: 0}
+  # Egypt's renewable share starts in 2024 here, a year later than in TEMBA. EGREN weighs renewable output by -4 and
+  # other output by 1, so its limit of 0 asks for 20 %. TEMBA's ceilings on wind and solar let renewables make at most
+  # 120 PJ in 2023, which is 20 % of 600 PJ; SSP5-Baseline needs 640. The backstop counts on neither side, so it would
+  # make the other 40 PJ, at 96 % of that future's cost. From 2024, with more renewables and the line from Saudi
+  # Arabia, every future meets the share.
+  - {parameter: AnnualEmissionLimit, emission: EGREN, year: 2023, set: -1}
 
 scenarios:
   SSP1-19:
