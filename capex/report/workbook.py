@@ -12,6 +12,7 @@ import xlsxwriter
 
 from capex.errors import warn
 from capex.report.words import heading
+from capex.tables.columns import is_text
 
 SHEET_ROWS = 1_048_575
 SHEET_NAME_LETTERS = 31
@@ -33,7 +34,7 @@ def write_workbook(path: Path, summary: Sequence[Sequence[str]], tables: Mapping
 
 def _fill(sheet: Any, table: pd.DataFrame, bold: Any) -> None:
     for position, (_, column) in enumerate(table.items()):
-        longest = column.head(200).astype(str).str.len().max() if column.dtype == object else 0
+        longest = column.head(200).astype(str).str.len().max() if is_text(column) else 0
         sheet.set_column(position, position, min(max(longest + 2, 13), 45))
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)

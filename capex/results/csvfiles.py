@@ -10,13 +10,14 @@ import polars as pl
 
 from capex.errors import InputError, Problem
 from capex.results.layout import COLUMNS
+from capex.tables.columns import blanks_as_none, is_text
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write columns of text and plain numbers, at full precision."""
     columns = [
-        pl.Series(name, column.tolist(), pl.String) if column.dtype == object else pl.Series(name, column.to_numpy())
-        for name, column in table.items()
+        pl.Series(name, column.tolist(), pl.String) if is_text(column) else pl.Series(name, column.to_numpy())
+        for name, column in blanks_as_none(table).items()
     ]
     with path.open("wb") as stream:
         pl.DataFrame(columns).write_csv(stream)

@@ -21,6 +21,7 @@ from capex.basin.terrain import Network
 from capex.finance import Floats
 from capex.hydro import Atlas, Project, Stretch
 from capex.hydro.atlas import NORMAL
+from capex.tables.columns import blanks_as_none
 from capex.units import DAY_S, HOURS_PER_YEAR, MONTHS
 
 SHORT_RECORD_RATIOS = {"dry": 0.75, "wet": 1.25}
@@ -59,7 +60,7 @@ def to_candidates(
                 row["live_storage_hm3"],
                 row["environmental_flow_m3s"],
             )
-    records = stretches.drop(columns="geometry").rename(columns={"stretch": "name"}).to_dict("records")
+    records = blanks_as_none(stretches.drop(columns="geometry")).rename(columns={"stretch": "name"}).to_dict("records")
     index = pd.MultiIndex.from_product([sites.index, flows.years], names=["stretch", "year"])
     return Candidates(
         Atlas(projects, [Stretch(**record) for record in records]),
