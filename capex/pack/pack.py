@@ -136,8 +136,8 @@ def _typed(table: pd.DataFrame, indices: Iterable[str]) -> dict[str, np.ndarray]
     columns = {}
     for index in indices:
         column = table[index]
-        if index != "YEAR" and pd.api.types.infer_dtype(column, skipna=False) != "string":
-            column = column.astype(str)
+        if index != "YEAR" and pd.api.types.infer_dtype(np.asarray(column), skipna=False) != "string":
+            column = column.astype(object).map(str)  # astype(str) would leave a blank as NaN in pandas 3
         columns[index] = column.to_numpy(np.int64 if index == "YEAR" else object)
     return columns
 

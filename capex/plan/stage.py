@@ -55,7 +55,7 @@ class Stage:
         return self.program(case).fixing(columns[columns >= 0], values[columns >= 0])
 
     def table(self, values: Floats) -> pd.DataFrame:
-        labels = self.cells.astype({column: np.int64 if column == "YEAR" else object for column in KEY})
+        labels = self.cells.astype({column: np.int64 if column == "YEAR" else str for column in KEY})
         return labels.assign(VALUE=values)
 
 
