@@ -30,7 +30,7 @@ def dated_table(grid: Grid) -> tuple[Table, pd.DatetimeIndex]:
         table = grid.table(["year", "month"], ["day"], _PARTS, others="keep")
         parts = {part: table.integer(part, 1 if part == "day" else None) for part in _PARTS}
         table.check()
-        times = pd.DatetimeIndex(pd.to_datetime(pd.DataFrame(parts), errors="coerce"))
+        times = parse_dates(pd.DataFrame(parts))
         table.reject(times.isna(), lambda i: f"{'-'.join(str(parts[p][i]) for p in parts)} is not a date")
     else:
         table = _with_date_column(grid)
@@ -39,6 +39,12 @@ def dated_table(grid: Grid) -> tuple[Table, pd.DatetimeIndex]:
     if not len(table):
         raise InputError(Problem("has no rows of data", grid.file))
     return table, times
+
+
+def parse_dates(written: pd.DataFrame | pd.Series, pattern: str | None = None) -> pd.DatetimeIndex:
+    """Dates from text, or from year, month and day columns. What is no date within ``YEARS`` becomes NaT."""
+    dates = pd.DatetimeIndex(pd.to_datetime(written, format=pattern, errors="coerce"))
+    return dates.where((dates.year >= YEARS[0]) & (dates.year <= YEARS[1])).as_unit("ns")
 
 
 def value_columns(table: Table) -> list[str]:

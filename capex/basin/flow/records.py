@@ -182,7 +182,7 @@ def _rdb(path: Path, text: str, column: str | None, codes: Collection[float]) ->
         raise InputError(Problem(f"holds {len(sites)} sites ({some(sites)})", path, remedy="Give each a file."))
     if not daily:
         # An unknown day or month is written 00.
-        dates = pd.to_datetime([str(day).replace("-00", "-01") for day in table.raw("peak_dt")], errors="coerce")
+        dates = dated.parse_dates(pd.Series([str(day).replace("-00", "-01") for day in table.raw("peak_dt")]))
         peaks = pd.Series(_flows(table, "peak_va", codes) * M3S_PER_UNIT["ft3/s"], dates, name="flow_m3s")
         table.reject(dates.isna(), "peak_dt is not a date")
         table.check()

@@ -70,7 +70,7 @@ def _rows(path: Path) -> pd.DataFrame:
 def _record(path: Path, reach: int, rows: pd.DataFrame, first_year: int | None) -> Record:
     record = Record(f"SWAT reach {reach}", pd.Series(), area_km2=float(rows.area_km2.iloc[0]))
     if " " in rows.when.iloc[0]:
-        dates = pd.DatetimeIndex(pd.to_datetime(rows.when, format="%m %d %Y", errors="coerce"))
+        dates = dated.parse_dates(rows.when, "%m %d %Y")
         if dates.hasnans or dates.has_duplicates:
             raise InputError(Problem(f"reach {reach} has dates that are repeated or not month, day, year", path))
         return replace(record, flow_m3s=pd.Series(rows.flow_m3s.to_numpy(), dates).asfreq("D"))
@@ -84,7 +84,7 @@ def _record(path: Path, reach: int, rows: pd.DataFrame, first_year: int | None) 
     step: Literal["day", "month"] = "month" if steps.max() <= 12 else "day"
     first = pd.Timestamp(start, 1, 1) + pd.DateOffset(**{f"{step}s": int(steps[0]) - 1})
     dates = pd.date_range(first, periods=len(steps), freq="MS" if step == "month" else "D")
-    if (wrong := dates[(dates.month if step == "month" else dates.dayofyear) != steps]).size:
+    if (wrong := dates[(dates.month if step == "month" else dates.day_of_year) != steps]).size:
         message = f"the {step}s of reach {reach} leave a calendar that starts in {start} on {wrong[0]:%Y-%m-%d}"
         raise InputError(Problem(message, path, remedy="Check `first_year`, which leaves out the warm-up years."))
     return replace(record, flow_m3s=pd.Series(rows.flow_m3s.to_numpy()[when <= 366], dates), step=step)

@@ -65,6 +65,8 @@ def test_a_monthly_record(file):
         ("date,q (mm/d)\n2020-01-05,1\n", {}, "needs an area"),
         ("date,q_m3s\n2020-01-05,-999\n", {}, "every one is missing"),
         ("a,b\n1,2\n", {}, "has no dates"),
+        ("year,month,q_m3s\n2020,1,1\n20,2,1\n", {}, "row 3: 20-2-1 is not a date"),
+        ("year,month,q_m3s\n2020,1,1\n3020,2,1\n", {}, "row 3: 3020-2-1 is not a date"),
         ("date,q_m3s\n", {}, "no rows"),
     ],
 )
@@ -129,6 +131,14 @@ def test_swat_daily_output_needs_the_right_first_year(file):
         read_swat(path)
     with pytest.raises(InputError, match="leave a calendar that starts in 2001"):
         read_swat(path, 2001)
+
+
+def test_a_mistyped_century_is_refused_in_providers_files(file):
+    with pytest.raises(InputError, match="not month, day, year"):
+        read_swat(file(swat(["1 1 2001", "1 2 3001"]).replace("MON", "MO DA YR")))
+    peaks = "# invented\nagency_cd\tsite_no\tpeak_dt\tpeak_va\n5s\t15s\t10d\t8s\nUSGS\t007\t1001-01-02\t5\n"
+    with pytest.raises(InputError, match="peak_dt is not a date"):
+        read_record(file(peaks))
 
 
 def test_exceedance_is_rank_over_count():
