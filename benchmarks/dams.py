@@ -41,7 +41,7 @@ def basin() -> tuple[Terrain, Network, Flows]:
     terrain = route(Raster(height.astype(np.float32), grid), outlets="lowest")
     network = extract_network(terrain, min_area_km2=10)
     random, days = np.random.default_rng(1), pd.date_range("1991-01-01", "2020-12-31")
-    chance = 0.46 + 0.4 * np.cos(2 * np.pi * days.dayofyear.to_numpy() / 365.25)
+    chance = 0.46 + 0.4 * np.cos(2 * np.pi * days.day_of_year.to_numpy() / 365.25)
     rain = (random.random(len(days)) < chance) * random.gamma(0.9, 14 * random.lognormal(0, 0.15, 30)[days.year - 1991])
     daily = pd.Series(runoff_mm(rain, np.full(len(days), 3.2)), days)
     daily /= daily.mean()

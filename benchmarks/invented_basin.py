@@ -41,7 +41,7 @@ def noise(random: np.random.Generator, shape: tuple[int, ...], cells: float) -> 
 def weather(random: np.random.Generator) -> pd.DataFrame:
     """Twelve years with a wet season around July."""
     days = pd.date_range("2009-01-01", "2020-12-31", name="date")
-    season = np.cos(2 * np.pi * (days.dayofyear.to_numpy() - 200) / 365.25)
+    season = np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 200) / 365.25)
     wetness = random.lognormal(0, 0.1, 12)[days.year - 2009]
     rain = (random.random(len(days)) < 0.46 + 0.3 * season) * random.gamma(0.9, 11.5 * wetness)
     return pd.DataFrame({"rain_mm": rain, "pet_mm": 3.2 - 0.6 * season}, days).round(1)

@@ -21,7 +21,7 @@ from capex.errors import InputError, Problem
 from capex.finance import Floats
 from capex.folders import folder_kind
 from capex.hydro import Atlas, read_atlas
-from capex.tables.columns import blanks_as_none, is_text
+from capex.tables.columns import is_text
 
 KIND = "basin"
 FOLDER_VERSION = 1
@@ -104,7 +104,8 @@ class Screening:
 def write_columns(table: pd.DataFrame, folder: Path, layer: str = "reaches") -> None:
     """Save fields that :meth:`Screening.layer` will join to the reaches or sub-catchments, row for row."""
     arrays: dict[str, Any] = {
-        name: np.asarray(values, str if is_text(values) else None) for name, values in blanks_as_none(table).items()
+        name: np.asarray(values.fillna(""), str) if is_text(values) else values.to_numpy()
+        for name, values in table.items()
     }
     np.savez(folder / f"{layer}.npz", **arrays)
 

@@ -34,7 +34,7 @@ def write_workbook(path: Path, summary: Sequence[Sequence[str]], tables: Mapping
 
 def _fill(sheet: Any, table: pd.DataFrame, bold: Any) -> None:
     for position, (_, column) in enumerate(table.items()):
-        longest = column.head(200).astype(str).str.len().max() if is_text(column) else 0
+        longest = max((len(str(cell)) for cell in column.head(200)), default=0) if is_text(column) else 0
         sheet.set_column(position, position, min(max(longest + 2, 13), 45))
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)

@@ -12,6 +12,10 @@ from capex.errors import InputError, Problem
 from capex.results.layout import COLUMNS
 from capex.tables.columns import blanks_as_none, is_text
 
+_PANDAS = tuple(int(part) for part in pd.__version__.split(".")[:2])
+EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
+"""The arguments with which ``pandas.read_csv`` keeps every digit. From pandas 3.1 it needs none."""
+
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write columns of text and plain numbers, at full precision."""
@@ -27,7 +31,8 @@ def read_csv(path: Path, columns: tuple[str, ...]) -> pd.DataFrame:
     """Read what :func:`write_csv` wrote: labels as text, YEAR as integers, VALUE as floats."""
     types = {column: "int64" if column == "YEAR" else object for column in columns} | {"VALUE": float}
     try:
-        return pd.read_csv(path, dtype=types, usecols=list(types), na_filter=False, float_precision="round_trip")
+        # Labels get the dtype that this pandas gives to text, as in a result that was just solved.
+        return pd.read_csv(path, dtype=types, usecols=list(types), na_filter=False, **EXACT_FLOATS).infer_objects()
     except (OSError, ValueError) as error:
         remedy = "The run folder was changed after capex wrote it; solve again."
         raise InputError(Problem(f"cannot be read ({error})", path, remedy=remedy)) from None

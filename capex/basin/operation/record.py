@@ -31,7 +31,7 @@ class Calendar:
 
     @classmethod
     def of(cls, dates: pd.DatetimeIndex) -> Calendar:
-        day = dates.dayofyear.to_numpy(np.int64) - 1
+        day = dates.day_of_year.to_numpy(np.int64) - 1
         day -= dates.is_leap_year & (day > FEBRUARY_28)
         year = dates.year.to_numpy(np.int64) - (dates.month < dates.month[0])
         return cls(year, dates.month.to_numpy(np.int64), dates.day.to_numpy(np.int64), day, dates)

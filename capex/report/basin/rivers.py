@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
@@ -187,7 +187,7 @@ def _bed(axes: Axes, outlet_km: pd.Series, bed_m: pd.Series) -> None:
     axes.fill_between(outlet_km[::step], bed_m.min() - 0.08 * span, bed_m[::step], color="#e6e1d8", linewidth=0)
     axes.plot(outlet_km[::step], bed_m[::step], color="#857a68", linewidth=1.2)
     axes.margins(x=0, y=0.15)
-    axes.collections[-1].sticky_edges.y[:] = [bed_m.min() - 0.08 * span]
+    cast(list[float], axes.collections[-1].sticky_edges.y)[:] = [bed_m.min() - 0.08 * span]
     style.amounts(axes.xaxis, "Distance from the basin's outlet (km)")
     style.amounts(axes.yaxis, "Elevation (m)")
 

@@ -17,7 +17,7 @@ import pandas as pd
 
 from capex.errors import InputError, Problem
 from capex.folders import atomic_file, write_json
-from capex.results.csvfiles import read_csv
+from capex.results.csvfiles import EXACT_FLOATS, read_csv
 from capex.results.folder import read_result
 from capex.results.layout import COLUMNS
 from capex.results.result import Result
@@ -63,7 +63,7 @@ class Store:
         """A run's IAMC values, by Region, Variable and Unit, with a column for each year."""
         with _opened(self._path(key)) as book, book.open("iamc.csv") as stream:
             as_text = dict.fromkeys(_LABELS, str)
-            table = pd.read_csv(stream, converters=as_text, encoding="utf-8-sig", float_precision="round_trip")
+            table = pd.read_csv(stream, converters=as_text, encoding="utf-8-sig", **EXACT_FLOATS)
         # A CSV file guards a name such as "=1" with an apostrophe.
         table["Region"] = table["Region"].astype(str).str.replace(r"^'(?=[=+@\t\r-])", "", regex=True)
         return table.drop(columns=["Model", "Scenario"]).set_index(_LABELS).rename(columns=int)
