@@ -134,8 +134,7 @@ def draw_projects(
 
 def label_projects(axes: Axes, projects: pd.DataFrame, areas: pd.Series) -> None:
     """Call it last. The largest get their labels, on whichever side is free; one that finds no room is left out."""
-    figure = axes.get_figure(root=True)
-    assert figure
+    figure = axes.figure.figure  # The whole figure, also if the axes are in a subfigure.
     figure.draw_without_rendering()
     to_points = 72 / figure.dpi
     centres = axes.transData.transform(projects[["longitude", "latitude"]].to_numpy(float)) * to_points

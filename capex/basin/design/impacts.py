@@ -74,7 +74,7 @@ class Overlay:
     def impacts(self, pool: Pool) -> dict[str, float]:
         found = {name: float(per_km2.flat[pool.cells] @ pool.piece_km2) for name, per_km2 in self._rasters.items()}
         if self._vectors:
-            outline = shapely.transform(pool.outline, self._to_local, interleaved=False)
+            outline = shapely.transform(pool.outline, lambda xy: np.column_stack(self._to_local(*xy.T)))
             found |= {name: covered(outline) for name, covered in self._vectors.items()}
         return found
 
