@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from capex.errors import InputError, Problem, some
 from capex.pack import PARAMETERS, Pack
+from capex.plan.headroom import GIVEN, Headroom
 from capex.plan.spread import DEMAND, Spread, with_combined_demand
 
 HIGHEST = (
@@ -41,7 +42,10 @@ LOWEST = (
     "TotalTechnologyModelPeriodActivityLowerLimit",
     "TechnologyActivityByModeLowerLimit",
 )
-"""Availability is at its lowest, builds are legal in every scenario, and activity floors are at their loosest."""
+"""Availability is at its lowest, builds are legal in every scenario, and activity floors are at their loosest.
+
+Limits that count residual capacity, residual storage or exogenous emissions are then set by :class:`Headroom`.
+"""
 
 COSTS = (
     "CapitalCost",
@@ -72,7 +76,11 @@ _OTHER_METHODS = "Use --method minimax, regret or expected, which let each scena
 
 
 def envelope(packs: Mapping[str, Pack]) -> list[Pack]:
-    """The envelope of the scenarios, once for each distinct set of costs among them."""
+    """The envelope of the scenarios, once for each distinct set of costs among them.
+
+    The first has the constraints that the plan must meet. The others have the same rows, and admit any plan that it
+    does. Where scenarios pay for different residual capacity, each is among them with its own.
+    """
     _require_same_shape(packs)
     packs = {name: _without_emission_limits(pack) for name, pack in packs.items()}
     scenarios = list(packs.values())
@@ -86,9 +94,18 @@ def envelope(packs: Mapping[str, Pack]) -> list[Pack]:
             cost_tables.append(spread)
         else:
             problems.append(spread.problem(list(packs), "the counterpart method cannot hedge a difference in"))
-    _refuse(problems)
-    variants = {tuple(spread.fingerprint(i) for spread in cost_tables): pack for i, pack in enumerate(scenarios)}
-    return [_with_parameters(merged, pack, [spread.name for spread in cost_tables]) for pack in variants.values()]
+    headroom = Headroom(packs)
+    _refuse([*problems, *headroom.problems()])
+    costs = [spread.name for spread in cost_tables]
+    prints = [tuple(spread.fingerprint(i) for spread in cost_tables) for i in range(len(scenarios))]
+    residual = Spread.of("ResidualCapacity", scenarios)
+    if residual is None or not any(headroom.yearly_costs(pack).any() for pack in scenarios):
+        merged = headroom.applied(merged)
+        return [_with_parameters(merged, pack, costs) for pack in dict(zip(prints, scenarios, strict=True)).values()]
+    # The first costs no more than the first scenario does with its own residual capacity, so it is never the dearest.
+    own = {(prints[i], residual.fingerprint(i)): pack for i, pack in enumerate(scenarios)}
+    variants = [_with_parameters(merged, pack, [*costs, *GIVEN]) for pack in own.values()]
+    return [headroom.applied(pack) for pack in (merged, *variants)]
 
 
 def _require_same_shape(packs: Mapping[str, Pack]) -> None:
@@ -102,7 +119,14 @@ def _require_same_shape(packs: Mapping[str, Pack]) -> None:
         if pack.meta.build_rules != first.meta.build_rules:
             message = f"the counterpart method needs equal river rules, but {first_name} and {name} differ"
             problems.append(Problem(message))
+        if odd := sorted(_built_once(pack) ^ _built_once(first)):
+            message = f"the counterpart method needs equal projects, but only one of {first_name} and {name}"
+            problems.append(Problem(f"{message} lists {some(odd)} as yet to be built"))
     _refuse(problems)
+
+
+def _built_once(pack: Pack) -> set[str]:
+    return {name for name, info in pack.meta.projects.items() if info.status != "existing"}
 
 
 def _refuse(problems: list[Problem]) -> None:
@@ -111,14 +135,14 @@ def _refuse(problems: list[Problem]) -> None:
 
 
 def _without_emission_limits(pack: Pack) -> Pack:
-    """Also without the groups that weigh emissions, which are emission limits across regions.
+    """Also without the groups that weigh gases, which are emission limits across regions.
 
     An "emission" that is no gas, such as TEMBA's renewable share, is some other rule in disguise, and stays.
     """
-    weights = pack.table("UDCMultiplierEmission")
-    caps = set(weights["UDC"][weights["VALUE"] != 0])
-    pack = replace(pack.with_labels("UDC", [group for group in pack.sets["UDC"] if group not in caps]), sets=pack.sets)
     rules = [name for name, info in pack.meta.emissions.items() if info.gas is None and name in pack.sets["EMISSION"]]
+    weights = pack.table("UDCMultiplierEmission")
+    caps = set(weights["UDC"][(weights["VALUE"] != 0) & ~weights["EMISSION"].isin(rules)])
+    pack = replace(pack.with_labels("UDC", [group for group in pack.sets["UDC"] if group not in caps]), sets=pack.sets)
     kept = {name: pack.cells(name, EMISSION=rules) for name in _DROPPED}
     return _with_parameters(pack, Pack(pack.sets, kept), list(_DROPPED))
 

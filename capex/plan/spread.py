@@ -32,8 +32,25 @@ class Spread:
             return None
         indices = list(PARAMETERS[name].indices)
         cells = pd.concat([pack.table(name)[indices] for pack in scenarios]).drop_duplicates(ignore_index=True)
-        values = np.column_stack([[pack.lookup(name, cells)["VALUE"] for pack in scenarios], defaults])
-        return None if _same(values) else cls(name, scenarios, cells, values)
+        spread = cls.over(name, scenarios, cells)
+        return None if _same(spread.values) else spread
+
+    @classmethod
+    def over(cls, name: str, scenarios: list[Pack], cells: pd.DataFrame) -> Spread:
+        """The values in some cells, whether they differ or not."""
+        values = [np.append(pack.lookup(name, cells)["VALUE"], pack.default(name)) for pack in scenarios]
+        return cls(name, scenarios, cells, np.array(values))
+
+    def differing_cells(self) -> pd.DataFrame:
+        """The labels of every cell that differs, also of those that differ only by their defaults."""
+        whole = self
+        if self._differs[:, -1].any():
+            whole = self.over(self.name, self.scenarios, self.scenarios[0].cells(self.name)[self.cells.columns])
+        return whole.cells[whole._differs[:, :-1].any(axis=0)].reset_index(drop=True)
+
+    @property
+    def _differs(self) -> np.ndarray:
+        return ~np.isclose(self.values, self.values[0], rtol=1e-12, atol=0, equal_nan=True)
 
     def extreme(self, pack: Pack, highest: bool) -> Pack:
         """``pack`` with the highest or lowest value of each cell, which still says what file it came from."""
@@ -47,7 +64,7 @@ class Spread:
 
     def problem(self, names: list[str], lead: str, remedy: str | None = None) -> Problem:
         """``lead``, then how many cells differ, with one as an example."""
-        differs = ~np.isclose(self.values, self.values[0], rtol=1e-12, atol=0, equal_nan=True)
+        differs = self._differs
         cell = int(differs.any(axis=0).argmax())
         other, count = int(differs[:, cell].argmax()), int(differs.any(axis=0).sum())
         place, file, row = "the default", None, None
