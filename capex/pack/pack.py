@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from capex.errors import InputError, Problem, did_you_mean
+from capex.pack.horizon import periods_of, with_period_limits_shortened
 from capex.pack.meta import PackMeta
 from capex.pack.registry import PARAMETERS, SETS, Parameter, set_of
 
@@ -118,10 +119,19 @@ class Pack:
         return replace(self, meta=self.meta.model_copy(update=fields))
 
     def until(self, last_year: int) -> Pack:
-        """The same model without the years after ``last_year``."""
-        if self.years and last_year < self.years[0]:
-            raise InputError(f"the last year, {last_year}, is before the model's first year, {self.years[0]}")
-        return self.with_labels("YEAR", [year for year in self.years if year <= last_year])
+        """The same model without the years after ``last_year``.
+
+        Floors and emission budgets over all years are scaled to the share of the years that is kept, and other
+        ceilings over all years stay whole. A warning says which.
+        """
+        return with_period_limits_shortened(without_later_years(self, last_year), periods_of(self))
+
+
+def without_later_years(pack: Pack, last_year: int) -> Pack:
+    """The first step of :meth:`Pack.until`, which leaves the limits over all years as they are."""
+    if pack.years and last_year < pack.years[0]:
+        raise InputError(f"the last year, {last_year}, is before the model's first year, {pack.years[0]}")
+    return pack.with_labels("YEAR", [year for year in pack.years if year <= last_year])
 
 
 def parameter(name: str) -> Parameter:

@@ -14,6 +14,8 @@ from capex.hydro import read_atlas
 from capex.hydro.formats import atlas_files
 from capex.pack import Pack, PackMeta
 from capex.pack.formats import read_pack
+from capex.pack.horizon import Period, periods_of
+from capex.pack.pack import without_later_years
 from capex.study.blocks import OPEN_END, Block, merged, place
 from capex.study.conditions import Conditions
 from capex.study.demands import Projections
@@ -51,7 +53,7 @@ def read_study(path: Path, last_year: int | None, ignore: Collection[str]) -> St
     ]
     inputs += [file.demand.energy, file.demand.gdp] if file.demand else []
     name = file.name or (path.absolute().parent.name if path.stem == "study" else path.stem)
-    recipe = Recipe(file, scenarios, models, atlas, projections)
+    recipe = Recipe(file, scenarios, models, reader.periods, atlas, projections)
     return Study(
         name,
         f"the study {path}",
@@ -69,6 +71,7 @@ class _Reader:
     def __init__(self, document: Document, file: StudyFile, last_year: int | None, ignore: Sequence[str]) -> None:
         self.document, self.file, self.last_year, self.ignore = document, file, last_year, ignore
         self.problems: list[Problem] = []
+        self.periods: dict[str, list[Period]] = {}
 
     def attempt(self, read: Callable[..., T], *arguments: Any) -> T | None:
         try:
@@ -97,6 +100,7 @@ class _Reader:
                 continue
             if path in bases:
                 self.problems.extend(_beyond_horizon(pack.years, [f for f in futures if f.model == path]))
+                self.periods[path] = periods_of(pack)
                 pack = self.attempt(self._base, pack) or pack
             else:
                 taken = {name for f in futures for o in f.overrides if o.source == path for name in o.parameter}
@@ -121,7 +125,7 @@ class _Reader:
                 remedy = did_you_mean(name, pack.sets[labels])
                 self.problems.append(self.document.problem(["meta", key, name], f"the model has no {name}", remedy))
         pack = Pack(pack.sets, pack.tables, pack.defaults, merged(pack.meta, meta))
-        return pack if self.last_year is None else pack.until(self.last_year)
+        return pack if self.last_year is None else without_later_years(pack, self.last_year)
 
 
 def _beyond_horizon(years: Sequence[int], futures: Sequence[Conditions]) -> Iterator[Problem]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -11,12 +11,14 @@ from capex.errors import InputError, Problem
 from capex.hydro import Atlas
 from capex.hydro.rules import RiverLimits
 from capex.pack import Pack
+from capex.pack.horizon import Period
 from capex.study.conditions import Conditions
 from capex.study.demands import Projections
 from capex.study.groups import group_labels, with_groups
 from capex.study.hydropower import Fleet
 from capex.study.months import split_into_months, with_seasons
 from capex.study.overrides import with_change, with_taken
+from capex.study.periods import with_shorter_horizon
 from capex.study.rows import with_more_labels
 from capex.study.schema import StudyFile
 from capex.study.selection import matching
@@ -32,6 +34,7 @@ class Recipe:
     file: StudyFile
     scenarios: Mapping[str, Conditions]
     models: Mapping[str, Pack]
+    periods: Mapping[str, Sequence[Period]]
     atlas: Atlas | None
     projections: Projections | None
     _bases: dict[str, tuple[Pack, Fleet | None]] = field(default_factory=dict)
@@ -44,7 +47,8 @@ class Recipe:
         pack = self._with_shared_sets(pack, conditions)
         changes = [partial(with_change, override=o) for o in conditions.overrides if not o.source]
         groups = [partial(step, conditions=conditions) for step in (with_groups, with_self_supply)]
-        return _through(pack, [*changes, *groups])
+        pack = _through(pack, [*changes, *groups])
+        return with_shorter_horizon(pack, conditions, self.periods[str(conditions.model)], self.models)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_bases": {}}

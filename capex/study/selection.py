@@ -51,7 +51,7 @@ def selected(pack: Pack, indices: Sequence[str], block: Block) -> dict[str, list
         if selector is None:
             chosen[index] = labels
         elif index == "YEAR":
-            chosen[index] = [year for year in labels if any(first <= year <= last for first, last in selector)]
+            chosen[index] = selected_years(labels, selector)
         else:
             chosen[index] = matching(selector, labels, SELECTORS[index], block)
     if categories := getattr(block, "category", None):
@@ -59,6 +59,11 @@ def selected(pack: Pack, indices: Sequence[str], block: Block) -> dict[str, list
     if countries := getattr(block, "country", None):
         chosen |= _in_countries(pack, chosen, countries, block)
     return chosen
+
+
+def selected_years(years: Iterable[int], spans: Sequence[tuple[int, int]] | None) -> list[int]:
+    """The years within any of the spans; all of them if there is none."""
+    return [year for year in years if not spans or any(first <= year <= last for first, last in spans)]
 
 
 def in_category(category: str | None, parent: str) -> bool:

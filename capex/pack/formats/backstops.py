@@ -6,10 +6,9 @@ import re
 from collections.abc import Collection
 
 from capex.pack.pack import Pack
+from capex.pack.registry import ALL_NINES
 
 _TELLING_NAME = re.compile(r"back.?stop|unserved|unmet|load.?shed|lost.?load", re.IGNORECASE)
-# Nobody estimates a cost at 9999. A round million may well be one: dollars for a megawatt.
-_PROHIBITIVE = [float("9" * digits) for digits in range(4, 16)]
 _SIGNS_OF_A_PLANT = ("InputActivityRatio", "TechnologyFromStorage", "EmissionActivityRatio")
 _LIMITS = (
     "TotalAnnualMaxCapacity",
@@ -36,12 +35,12 @@ def find_backstops(pack: Pack, real: Collection[str] = ()) -> list[str]:
 
 def _limited(pack: Pack, limit: str) -> set[str]:
     table = pack.table(limit)
-    return set(table.loc[table["VALUE"] < _PROHIBITIVE[0], "TECHNOLOGY"].unique())
+    return set(table.loc[table["VALUE"] < ALL_NINES[0], "TECHNOLOGY"].unique())
 
 
 def _always_prohibitive(pack: Pack, cost: str) -> set[str]:
     table = pack.table(cost)
-    is_prohibitive = table["VALUE"].isin(_PROHIBITIVE)
+    is_prohibitive = table["VALUE"].isin(ALL_NINES)
     years = table[is_prohibitive].groupby("TECHNOLOGY")["YEAR"].nunique()
     ordinary = table.loc[~is_prohibitive & ~table["VALUE"].isin([0, pack.default(cost)]), "TECHNOLOGY"]
     return set(years.index[years >= len(pack.years)]) - set(ordinary.unique())
