@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from capex.errors import CapexError, CapexWarning, InfeasibleError, InputError, NoPlanError
+from capex.numba_cache import provide_cache
 
 if TYPE_CHECKING:
     from capex.model import Model, build_model
@@ -79,3 +80,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+provide_cache()

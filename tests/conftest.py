@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,13 @@ def data():
 def cases():
     """Small invented models with known optima."""
     return Path(__file__).parent / "cases"
+
+
+@pytest.fixture
+def package_copy(tmp_path):
+    """A copy of the package's source to tamper with. Python finds it first when it runs in its parent."""
+    package = Path(__file__).parents[1] / "capex"
+    return shutil.copytree(package, tmp_path / "site" / "capex", ignore=shutil.ignore_patterns("__pycache__"))
 
 
 @pytest.fixture

@@ -5,7 +5,6 @@
 
 from typing import TYPE_CHECKING
 
-from capex.basin.cache import provide_cache
 from capex.basin.lazy import lazy_names
 
 if TYPE_CHECKING:
@@ -26,5 +25,3 @@ __getattr__ = lazy_names(
         "open_screening": "screening",
     },
 )
-
-provide_cache()
