@@ -71,7 +71,7 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        return import_module("importlib.metadata").version("capex")
+        return import_module("capex.version").VERSION
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"capex.{home}"), name)

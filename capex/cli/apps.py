@@ -20,9 +20,9 @@ app.add_typer(basin, name="basin", rich_help_panel="Find projects")
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from capex.version import VERSION
 
-        typer.echo(f"capex {version('capex')}")
+        typer.echo(f"capex {VERSION}")
         raise typer.Exit
 
 

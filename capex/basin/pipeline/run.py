@@ -11,7 +11,6 @@ import shutil
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -24,6 +23,7 @@ from capex.basin.screening import FOLDER_VERSION, KIND, Screening, open_screenin
 from capex.basin.terrain.store import write_layer
 from capex.errors import CapexWarning, InputError, Problem, did_you_mean, some, warn
 from capex.folders import MARKER, atomic_folder, check_writable, content_hash, folder_kind, write_json
+from capex.version import VERSION
 
 Receipt = dict[str, Any]
 """Of a finished step: its key, the hashes of its files, its figures, its warnings and its seconds."""
@@ -140,7 +140,7 @@ def _publish(work: Work, receipts: Mapping[str, Receipt], hashes: Mapping[Path, 
             write_layer(work.done.layer(layer), draft / f"{layer}.gpkg")
         summary = {
             "format_version": FOLDER_VERSION,
-            "capex": version("capex"),
+            "capex": VERSION,
             "name": work.basin.name,
             "description": work.basin.description,
             **{name: receipt["figures"] for name, receipt in receipts.items()},

@@ -8,7 +8,6 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from capex.basin.schema import Basin, files_in
 from capex.basin.screening import FOLDER_VERSION, Screening
 from capex.errors import InputError, Problem
 from capex.folders import content_hash
+from capex.version import VERSION
 
 _COMPANIONS = (".prj", ".dbf", ".shx", ".cpg", ".hdr", ".tfw", ".wld")
 
@@ -58,7 +58,7 @@ class Step:
     def key(self, basin: Basin, earlier: Mapping[str, str], hashes: Mapping[Path, str]) -> str:
         """Changes with the step's settings, its files' contents, the steps before it and capex's version."""
         content = {
-            "versions": [version("capex"), FOLDER_VERSION],
+            "versions": [VERSION, FOLDER_VERSION],
             "settings": basin.model_dump(include=set(self.sections)),
             "needs": [earlier.get(name) for name in self.needs],
         }

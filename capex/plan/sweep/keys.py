@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-from importlib.metadata import version
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from capex.pack import Pack
 from capex.pack.pack import PROVENANCE
 from capex.results.folder import RUN_FORMAT_VERSION
 from capex.study.settings import Settings
+from capex.version import VERSION
 
 KEY_DIGITS = 24
 
@@ -19,7 +19,7 @@ KEY_DIGITS = 24
 def run_key(pack: Pack, settings: Settings) -> str:
     """It is taken from the finished model, so it does not matter which files, names or axes led there."""
     facts = {
-        "capex": [version("capex"), RUN_FORMAT_VERSION],
+        "capex": [VERSION, RUN_FORMAT_VERSION],
         "settings": settings.model_dump(),
         "sets": pack.sets,
         "defaults": pack.defaults,

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Mapping
-from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +17,7 @@ from capex.results.iamc.naming import Naming
 from capex.results.iamc.table import MODEL, Runs, iamc_table, plans_of, scales_of
 from capex.results.result import Result
 from capex.results.robust import RobustResult
+from capex.version import VERSION
 
 if TYPE_CHECKING:
     import pyam
@@ -84,7 +84,7 @@ def _write_workbook(frame: pyam.IamDataFrame, path: Path) -> None:
 def _indicators(run: Runs, name: str, plan: Result) -> dict[str, Any]:
     settings = plan.settings
     found = {
-        "capex version": version("capex"),
+        "capex version": VERSION,
         "input": run.name if isinstance(run, RobustResult) else plan.meta.name,
         "status": plan.status,
         "total discounted cost": plan.total_discounted_cost,
