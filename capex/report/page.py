@@ -7,7 +7,6 @@ import hashlib
 import re
 from collections.abc import Callable, Sequence
 from html import escape
-from importlib.metadata import version
 from importlib.resources import files
 
 import pandas as pd
@@ -16,6 +15,7 @@ from capex import progress
 from capex.report.images import svg
 from capex.report.parts import Chart, Decision, Part, Points, Section, Table
 from capex.report.words import cell_format, heading, number
+from capex.version import VERSION
 
 ROWS_SHOWN = 1_000
 ROWS_IN_VIEW = 17
@@ -58,7 +58,7 @@ def page(title: str, subtitle: str, decision: Decision, sections: Sequence[Secti
 <main>
 {body}
 </main>
-<footer class="note">Made with capex {version("capex")}. Click a column's heading to sort by it.</footer>
+<footer class="note">Made with capex {VERSION}. Click a column's heading to sort by it.</footer>
 <script>{script}</script>
 </body>
 </html>

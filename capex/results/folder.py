@@ -21,6 +21,7 @@ from capex.results.iamc import iamc_table
 from capex.results.result import Result, Run
 from capex.results.robust import Forced, Outcome, RobustResult
 from capex.study.settings import Settings
+from capex.version import VERSION
 
 if TYPE_CHECKING:
     from capex.results.sweep import SweepResult
@@ -70,7 +71,7 @@ def load_run(folder: str | PathLike[str]) -> Result | RobustResult | SweepResult
 
 def run_record(settings: Settings, inputs: dict[str, str]) -> dict[str, Any]:
     """What it takes to repeat a run: versions, settings, and the SHA-256 of each input."""
-    versions = {name: version(name) for name in ("capex", "linopy", "highspy", "pandas", "numpy")}
+    versions = {"capex": VERSION} | {name: version(name) for name in ("linopy", "highspy", "pandas", "numpy")}
     return {
         "written": datetime.now(UTC).isoformat(timespec="seconds"),
         "versions": {**versions, "python": platform.python_version()},
