@@ -22,7 +22,7 @@ from capex.plan.sources import Source, as_study, input_hashes
 from capex.plan.sweep.attempt import Finished, attempt, unpickled
 from capex.results.folder import run_record
 from capex.results.sweep import SweepResult, SweepRun
-from capex.results.sweep.folder import check_place, open_store, save_sweep
+from capex.results.sweep.folder import check_place, open_store, reusable_keys, save_sweep
 from capex.results.sweep.store import Store
 from capex.solver import program_of
 from capex.solver.external import require_solver
@@ -95,7 +95,7 @@ def _solve_all(
     engine: Engine, study: Study, points: Sequence[SweepPoint], settings: Settings, store: Store
 ) -> tuple[dict[str, SweepRun], dict[str, dict[str, Any]]]:
     """The runs, in the order of the points, and the facts of their projects."""
-    stored, pickled = store.intact_keys(), pickle.dumps(study)
+    stored, pickled = reusable_keys(store), pickle.dumps(study)
     calls = ((point, (pickled, point, settings, stored)) for point in points)
     runs: dict[str, SweepRun] = {}
     projects: dict[str, dict[str, Any]] = {}

@@ -7,12 +7,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from capex.errors import InputError, Problem
+from capex.errors import InputError, Problem, some, warn
 from capex.folders import MARKER, atomic_file, atomic_folder, check_writable, folder_kind, write_json, write_table
 from capex.pack.meta import Units
 from capex.results.sweep.iamc import write_iamc
 from capex.results.sweep.result import RUNS_FOLDER, SweepResult, SweepRun
 from capex.results.sweep.store import Store
+from capex.version import VERSION
 
 KIND = "sweep"
 SWEEP_FORMAT_VERSION = 1
@@ -34,6 +35,28 @@ def open_store(path: Path) -> Store:
         with atomic_folder(path, KIND, SWEEP_FORMAT_VERSION):
             pass
     return Store(path / RUNS_FOLDER)
+
+
+def reusable_keys(store: Store) -> set[str]:
+    """The keys of the runs that this version made. Others draw a warning until this version has finished a sweep."""
+    versions, path = store.versions(), store.folder.parent
+    others = [version for version in versions.values() if version != VERSION]
+    if others and _finished_by(path) != VERSION:
+        message = (
+            f"holds {len(others):,} run{'s' * (len(others) > 1)} made by another version of capex "
+            f"({some(sorted(set(others)))}; this is {VERSION}). They are not reused: their models are solved again. "
+            f"Their files stay in {RUNS_FOLDER}/, but the folder's tables and report are replaced when the sweep ends"
+        )
+        warn(Problem(message, path, remedy="To keep those too, stop now and choose another folder."))
+    return {key for key, version in versions.items() if version == VERSION}
+
+
+def _finished_by(path: Path) -> str | None:
+    """The version that wrote the folder's tables, if it has any."""
+    try:
+        return json.loads((path / "record.json").read_text(encoding="utf-8"))["versions"]["capex"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
 
 
 def save_sweep(sweep: SweepResult, record: dict[str, Any]) -> None:

@@ -21,6 +21,7 @@ from capex.results.csvfiles import EXACT_FLOATS, read_csv
 from capex.results.folder import read_result
 from capex.results.layout import COLUMNS
 from capex.results.result import Result
+from capex.version import UNSTAMPED_VERSION, VERSION
 
 _ENTRY = "entry.json"
 _LABELS = ["Region", "Variable", "Unit"]
@@ -31,7 +32,7 @@ def zipped(entry: Mapping[str, Any], result: Result | None) -> bytes:
     content = io.BytesIO()
     with TemporaryDirectory(prefix="capex-") as scratch, ZipFile(content, "w", ZIP_DEFLATED, compresslevel=1) as book:
         folder = result.save(Path(scratch, "run")) if result else Path(scratch)
-        write_json(folder / _ENTRY, dict(entry))
+        write_json(folder / _ENTRY, {**entry, "capex": VERSION})
         for path in sorted(filter(Path.is_file, folder.rglob("*"))):
             book.write(path, path.relative_to(folder).as_posix())
     return content.getvalue()
@@ -41,9 +42,12 @@ def zipped(entry: Mapping[str, Any], result: Result | None) -> bytes:
 class Store:
     folder: Path
 
-    def intact_keys(self) -> set[str]:
-        """A file that a power cut has damaged does not count, and its run is solved again."""
-        return {path.stem for path in self.folder.glob("[!.]*.zip") if _is_intact(path)}
+    def versions(self) -> dict[str, str]:
+        """The version of capex that made each run, by key.
+
+        A file that a power cut has damaged does not count, and its run is solved again.
+        """
+        return {path.stem: version for path in self.folder.glob("[!.]*.zip") if (version := _version_if_intact(path))}
 
     def add(self, key: str, content: bytes) -> None:
         with atomic_file(self._path(key)) as draft:
@@ -99,9 +103,9 @@ def _opened(path: Path) -> Iterator[ZipFile]:
         raise InputError(Problem(f"cannot be read ({error})", path, remedy="Run the sweep again.")) from None
 
 
-def _is_intact(path: Path) -> bool:
+def _version_if_intact(path: Path) -> str | None:
     try:
         with _opened(path) as book:
-            return _ENTRY in book.namelist() and book.testzip() is None
+            return None if book.testzip() else json.loads(book.read(_ENTRY)).get("capex", UNSTAMPED_VERSION)
     except InputError:
-        return False
+        return None

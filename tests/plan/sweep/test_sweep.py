@@ -1,10 +1,12 @@
 import json
 from importlib import import_module
+from zipfile import ZipFile
 
 import openpyxl
 import pandas as pd
 import pytest
 
+import capex
 from capex.errors import InputError
 from capex.pack.formats import read_pack
 from capex.plan.sweep import sweep
@@ -39,6 +41,46 @@ def test_only_new_models_are_solved_whatever_their_names(priced, solves, tmp_pat
     damaged = tmp_path / "out" / "runs" / f"{second.runs[name].key}.zip"
     damaged.write_bytes(damaged.read_bytes()[:500])
     assert sweep(priced([3, 2]), tmp_path / "out", workers=0).counts == {"optimal": 2} and len(solves) == 4
+
+
+def as_released(folder):
+    """Make a sweep folder what capex 0.1.0 left: other keys, and no version in the runs' entries."""
+    summary, record = (json.loads((folder / name).read_text()) for name in ("summary.json", "record.json"))
+    for run in summary["runs"].values():
+        path, run["key"] = folder / "runs" / f"{run['key']}.zip", run["key"][::-1]
+        with ZipFile(path) as new, ZipFile(path.with_stem(run["key"]), "w") as old:
+            files = {name: new.read(name) for name in new.namelist()}
+            entry = {name: value for name, value in json.loads(files["entry.json"]).items() if name != "capex"}
+            for name, content in (files | {"entry.json": json.dumps(entry)}).items():
+                old.writestr(name, content)
+        path.unlink()
+    record["versions"]["capex"] = "0.1.0"
+    (folder / "summary.json").write_text(json.dumps(summary))
+    (folder / "record.json").write_text(json.dumps(record))
+
+
+def test_runs_of_another_version_open_and_are_kept_but_are_solved_again(cli, priced, solves, tmp_path):
+    study, out = priced([1, 2]), tmp_path / "out"
+    sweep(study, out, workers=0)
+    as_released(out)
+    earlier = {path: path.read_bytes() for path in out.glob("runs/*.zip")}
+    costs = [run["TotalDiscountedCost"]["VALUE"].sum() for run in capex.load_run(out).values()]
+    assert costs == pytest.approx([16, 32])
+
+    resumed = cli("sweep", study, "--workers", 0, "--out", out)
+    assert f"holds 2 runs made by another version of capex (0.1.0; this is {capex.__version__})" in resumed.stderr
+    assert "solved again" in resumed.stderr and len(solves) == 4
+    assert {path: path.read_bytes() for path in earlier} == earlier
+
+    again = cli("sweep", study, "--workers", 0, "--out", out)
+    assert "(2 reused)" in again.stdout and "another version" not in again.stderr and len(solves) == 4
+
+
+def test_the_key_follows_the_code(model, monkeypatch):
+    pack = read_pack(model)
+    before = run_key(pack, Settings())
+    monkeypatch.setattr(import_module("capex.plan.sweep.keys"), "VERSION", f"{capex.__version__}0")
+    assert run_key(pack, Settings()) != before
 
 
 def test_the_key_follows_values_and_settings_but_not_files(model):
