@@ -7,14 +7,15 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
+from pkgutil import resolve_name
 from tempfile import TemporaryDirectory
 from types import ModuleType
 
 import dask
 from distributed import Client, LocalCluster
 
-from capex.errors import InputError, NoPlanError, Problem, some
+from capex.errors import InputError, NoPlanError, Problem
+from capex.plan.engine import remote
 
 CONNECT_SECONDS = 10.0
 LOOPBACK = "127.0.0.1"
@@ -81,17 +82,13 @@ def cluster_client(address: str) -> Iterator[Client]:
 
 
 def _require_same_capex(client: Client) -> None:
-    """Another release might solve another model, under this one's name."""
-    ours = version("capex")
-    found = client.run(version, "capex", on_error="return")
+    """Other code might solve another model, under this one's name."""
+    found = client.run(resolve_name, "capex:__version__", on_error="return")
     try:
-        client.run_on_scheduler(version, "capex")
+        client.run_on_scheduler(resolve_name, "capex:__version__")
     except ImportError as error:
         found["the scheduler"] = error
-    odd = [f"{where} has {got if isinstance(got, str) else 'none'}" for where, got in found.items() if got != ours]
-    if odd:
-        message = f"the cluster needs capex {ours}, but {some(odd)}"
-        raise InputError(Problem(message, remedy="Install the same release on every machine."))
+    remote.require_same_version({where: got if isinstance(got, str) else "none" for where, got in found.items()})
 
 
 @contextmanager

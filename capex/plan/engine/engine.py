@@ -14,6 +14,7 @@ from capex import progress
 from capex.errors import InputError, NoPlanError, warn
 from capex.plan.engine import remote
 from capex.plan.engine.sizing import WORKER_BYTES, default_workers
+from capex.version import UNSTAMPED_VERSION
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -119,7 +120,7 @@ class Engine:
                     break
             with suppress(Empty):
                 future = ended.get(timeout=0.5)
-                yield running.pop(future), _value(future)
+                yield running.pop(future), _value(future, check_version=self._scheduler is not None)
 
 
 def _here(
@@ -150,11 +151,12 @@ def _wait_for_workers(waited_seconds: float) -> None:
     progress.tick("waiting for a worker to join")
 
 
-def _value(future: Future) -> Any:
+def _value(future: Future, check_version: bool) -> Any:
+    """The value or error of a call. A cluster's workers may join at any time, so each answer's version is checked."""
     from distributed import KilledWorker
 
     try:
-        value, messages = pickle.loads(future.result())
+        answer = future.result()
     except KilledWorker:
         return NoPlanError("its worker died each time it was tried, most likely for lack of memory")
     except (OSError, CancelledError):
@@ -163,6 +165,13 @@ def _value(future: Future) -> Any:
         return error
     finally:
         future.release()
+    version, pickled = answer if isinstance(answer, tuple) else (UNSTAMPED_VERSION, answer)
+    if check_version:
+        remote.require_same_version({"a worker that joined later": version})
+    try:
+        value, messages = pickle.loads(pickled)
+    except Exception as error:  # The worker's pandas or NumPy may differ from this one.
+        return error
     for message in messages:
         warn(message)
     return value

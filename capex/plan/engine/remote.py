@@ -7,16 +7,18 @@ import pickle
 import threading
 import traceback
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
-from capex.errors import CapexError, CapexWarning
+from capex.errors import CapexError, CapexWarning, InputError, Problem, some
+from capex.version import VERSION
 
 # A worker may run several calls at once, each on a thread, which ``warnings.catch_warnings`` does not allow for.
 _current = threading.local()
 
 
-def call(payload: bytes) -> bytes:
-    """From a pickled (function, arguments) to the pickled (value or error, warnings)."""
+def call(payload: bytes) -> tuple[str, bytes]:
+    """From a pickled (function, arguments) to this worker's version and the pickled (value or error, warnings)."""
     os.environ["CAPEX_THREADS"] = "1"
     warnings.simplefilter("always", CapexWarning)
     warnings.showwarning = _keep
@@ -29,7 +31,14 @@ def call(payload: bytes) -> bytes:
     except Exception as error:
         error.add_note(f"On the worker:\n{traceback.format_exc()}")
         value = error
-    return pickle.dumps((value, _current.warnings), pickle.HIGHEST_PROTOCOL)
+    return VERSION, pickle.dumps((value, _current.warnings), pickle.HIGHEST_PROTOCOL)
+
+
+def require_same_version(versions: Mapping[str, str]) -> None:
+    """Refuse a cluster on which any machine has other code than this process. ``versions`` is by machine."""
+    if odd := [f"{where} has {version}" for where, version in versions.items() if version != VERSION]:
+        remedy = "Install the same code on every machine, and start its workers again."
+        raise InputError(Problem(f"the cluster needs capex {VERSION}, but {some(odd)}", remedy=remedy))
 
 
 def _keep(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
