@@ -22,7 +22,13 @@ _USUAL = {
     "TUR": ("Turkey",),
     "RUS": ("Russia",),
     "LAO": ("Lao PDR",),
+    "KOR": ("Republic of Korea",),
+    "HKG": ("China, Hong Kong Special Administrative Region",),
+    "TWN": ("Chinese Taipei",),
+    "XKX": ("Kosovo", "XKX"),
 }
+# The United Nations' lists write "Sudan (the)" and "Netherlands (Kingdom of the)".
+_ARTICLE = re.compile(r"\((kingdom of )?the\)$", re.IGNORECASE)
 
 
 def may_be_respelt(name: str, other: str) -> bool:
@@ -36,7 +42,12 @@ def may_be_respelt(name: str, other: str) -> bool:
 
 def country_code(name: str) -> str:
     """The ISO-3 code of a country's name or two-letter code. Any other label is returned as it is."""
-    return _codes().get(fold(name), name)
+    return _codes().get(fold(_ARTICLE.sub("", name)), name)
+
+
+def is_country(name: str) -> bool:
+    """Whether a label is the name or code of a real country."""
+    return fold(country_code(name)) in _codes()
 
 
 @cache

@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from capex.pack.observed import Observed
+
 PACK_FORMAT_VERSION = 1
 
 
@@ -88,6 +90,7 @@ class PackMeta(_Record):
     emissions: dict[str, EmissionInfo] = {}
     projects: dict[str, ProjectInfo] = {}
     build_rules: tuple[BuildRule, ...] = ()
+    observed: Observed | None = None
 
     @property
     def backstops(self) -> frozenset[str]:

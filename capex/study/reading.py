@@ -19,6 +19,7 @@ from capex.pack.pack import without_later_years
 from capex.study.blocks import OPEN_END, Block, merged, place
 from capex.study.conditions import Conditions
 from capex.study.demands import Projections
+from capex.study.observed.reading import read_observed
 from capex.study.recipe import Recipe
 from capex.study.schema import STUDY_FORMAT_VERSION, StudyFile
 from capex.study.study import Study, completed
@@ -42,6 +43,7 @@ def read_study(path: Path, last_year: int | None, ignore: Collection[str]) -> St
     atlas = reader.attempt(lambda: read_atlas(*file.atlas.files) if file.atlas else None)
     runs = [future.ssp for future in scenarios.values() if future.ssp] or [f.ssp for f in swept if f.ssp]
     projections = reader.projections(runs)
+    observed = [table for use in file.observed if (table := reader.attempt(read_observed, use))]
     if reader.problems or probabilities is None:
         raise InputError(dict.fromkeys(reader.problems))
     if file.demand and not runs:
@@ -52,8 +54,9 @@ def read_study(path: Path, last_year: int | None, ignore: Collection[str]) -> St
         *(part for name in (file.atlas.files if file.atlas else ()) for part in atlas_files(Path(name))),
     ]
     inputs += [file.demand.energy, file.demand.gdp] if file.demand else []
+    inputs += [use.file for use in file.observed]
     name = file.name or (path.absolute().parent.name if path.stem == "study" else path.stem)
-    recipe = Recipe(file, scenarios, models, reader.periods, atlas, projections)
+    recipe = Recipe(file, scenarios, models, reader.periods, atlas, projections, observed)
     return Study(
         name,
         f"the study {path}",

@@ -12,11 +12,13 @@ from capex.hydro import Atlas
 from capex.hydro.rules import RiverLimits
 from capex.pack import Pack
 from capex.pack.horizon import Period
-from capex.study.conditions import Conditions
+from capex.study.conditions import Conditions, Override
 from capex.study.demands import Projections
 from capex.study.groups import group_labels, with_groups
 from capex.study.hydropower import Fleet
 from capex.study.months import split_into_months, with_seasons
+from capex.study.observed.calibration import Calibration
+from capex.study.observed.reading import ObservedTable
 from capex.study.overrides import with_change, with_taken
 from capex.study.periods import with_shorter_horizon
 from capex.study.rows import with_more_labels
@@ -25,6 +27,13 @@ from capex.study.selection import matching
 from capex.study.supply import shares, supply_label, with_self_supply
 
 Step = Callable[[Pack], Pack]
+
+_BUILD_LIMITS = {"TotalAnnualMaxCapacity", "TotalAnnualMaxCapacityInvestment", "TotalAnnualMinCapacityInvestment"}
+_BEHIND_OUTPUT = {
+    *_BUILD_LIMITS,
+    *("ResidualCapacity", "OperationalLife", "CapacityFactor", "AvailabilityFactor", "CapacityToActivityUnit"),
+    *("OutputActivityRatio", "YearSplit"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,21 +46,36 @@ class Recipe:
     periods: Mapping[str, Sequence[Period]]
     atlas: Atlas | None
     projections: Projections | None
+    observed: Sequence[ObservedTable]
+    _calibrations: dict[str | None, Calibration] = field(default_factory=dict)
     _bases: dict[str, tuple[Pack, Fleet | None]] = field(default_factory=dict)
 
     def pack(self, conditions: Conditions) -> Pack:
         """Each stage builds on the one before. Within a stage, all problems are reported together."""
-        pack, fleet = self._base(conditions)
-        future: list[Callable[..., Pack]] = [self._demand, fleet.under if fleet else _without_atlas]
-        pack = _through(pack, [partial(step, conditions=conditions) for step in future])
-        pack = self._with_shared_sets(pack, conditions)
-        changes = [partial(with_change, override=o) for o in conditions.overrides if not o.source]
+        pack = self._before_changes(conditions)
+        common, own = conditions.overrides[: len(self.file.overrides)], conditions.overrides[len(self.file.overrides) :]
+        fit = [partial(self._calibrated, model=conditions.model, later=own)] if self.observed else []
         groups = [partial(step, conditions=conditions) for step in (with_groups, with_self_supply)]
-        pack = _through(pack, [*changes, *groups])
+        pack = _through(pack, [*_changes(common), *fit, *_changes(own), *groups])
         return with_shorter_horizon(pack, conditions, self.periods[str(conditions.model)], self.models)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_bases": {}}
+
+    def _before_changes(self, conditions: Conditions) -> Pack:
+        pack, fleet = self._base(conditions)
+        future: list[Callable[..., Pack]] = [self._demand, fleet.under if fleet else _without_atlas]
+        pack = _through(pack, [partial(step, conditions=conditions) for step in future])
+        return self._with_shared_sets(pack, conditions)
+
+    def _calibrated(self, pack: Pack, model: str | None, later: Sequence[Override]) -> Pack:
+        """The fit is found with normal water and the study's own overrides, so that it undoes no scenario's change."""
+        if model not in self._calibrations:
+            common = [o for o in self.file.overrides if o.source or _BEHIND_OUTPUT.intersection(o.parameter)]
+            reference = self._before_changes(Conditions().model_copy(update={"model": model, "overrides": common}))
+            self._calibrations[model] = Calibration.of(_through(reference, _changes(common)), self.observed)
+        limits = _through(pack, _changes(o for o in later if _BUILD_LIMITS.intersection(o.parameter)))
+        return self._calibrations[model].applied(pack, limits)
 
     def _base(self, conditions: Conditions) -> tuple[Pack, Fleet | None]:
         """The model with what it takes from others, its months and its projects, which most futures share."""
@@ -99,6 +123,10 @@ def _without_atlas(pack: Pack, conditions: Conditions) -> Pack:
     if key := next((key for key, is_used in needs_one.items() if is_used), None):
         raise conditions.key(key).error(f"{key} applies to the projects of an atlas, but the study has none")
     return pack
+
+
+def _changes(overrides: Iterable[Override]) -> list[Step]:
+    return [partial(with_change, override=override) for override in overrides if not override.source]
 
 
 def _through(pack: Pack, steps: Iterable[Step]) -> Pack:

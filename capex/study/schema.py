@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import AliasChoices, Field, model_validator
 
 from capex.demand.blending import END_YEAR, START_YEAR
 from capex.pack import PackMeta
-from capex.study.blocks import Block, Location, Number, OneOrMore, Patterns, Share
-from capex.study.conditions import Conditions
+from capex.study.blocks import Block, Location, Number, OneOrMore, Patterns, Share, Years
+from capex.study.conditions import Conditions, Technologies
 from capex.study.settings import Settings
 from capex.study.sweep import Sweep
 
@@ -53,6 +53,25 @@ class DemandUse(Block):
         return self
 
 
+class ObservedUse(Technologies):
+    """A table of observed generation or capacity, and which plants it is about. A path stands for ``file``."""
+
+    file: Location
+    sheet: str | None = None
+    # Statistics speak of the source of electricity where capex speaks of a category.
+    category: Patterns | None = Field(default=None, validation_alias=AliasChoices("category", "source"))
+    fuel: Patterns | None = None
+    year: Years | None = None
+    periods: dict[str, Annotated[Years, Field(max_length=1)]] = Field(default_factory=dict)
+    tolerance: Share = 0.1
+    fit: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return value if isinstance(value, dict) else {"file": value}
+
+
 class Scenario(Conditions):
     description: str = ""
     probability: Share | None = None
@@ -69,6 +88,7 @@ class StudyFile(Conditions):
     monthly: bool = False
     atlas: AtlasUse | None = None
     demand: DemandUse | None = None
+    observed: OneOrMore[ObservedUse] = ()
     solver: Settings = Settings()
     scenarios: Annotated[
         dict[Annotated[str, Field(min_length=1)], Scenario | None], Field(max_length=MAX_SCENARIOS)

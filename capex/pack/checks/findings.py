@@ -58,6 +58,7 @@ def check_pack(pack: Pack) -> Findings:
     if names.check_sets(review):
         names.check_labels(review, pack.sets)
         names.check_metadata(review)
+        names.check_observed(review)
         names.check_countries(review)
         # No limit is infinity, so 0 × ∞ and ∞ − ∞ occur. They give NaN, which fails no comparison.
         with np.errstate(all="ignore"):

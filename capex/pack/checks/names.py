@@ -85,6 +85,20 @@ def check_metadata(review: Review) -> None:
             review.errors.append(Problem(message, remedy=did_you_mean(unknown[0], technologies)))
 
 
+def check_observed(review: Review) -> None:
+    """Rows of a study's observations that match nothing, and observations of plants that the model lacks."""
+    if (observed := review.pack.meta.observed) is None:
+        return
+    review.warnings.extend(map(Problem, observed.unmatched))
+    for name, labels in (
+        ("REGION", {region for one in observed.rows for region, _ in one.plants}),
+        ("TECHNOLOGY", {technology for one in observed.rows for _, technology in one.plants}),
+        ("FUEL", {fuel for one in observed.rows for fuel in one.fuels}),
+    ):
+        if unknown := sorted(labels.difference(review.pack.sets[name])):
+            review.errors.append(Problem(f"the observations name what is not in the set {name}: {some(unknown)}"))
+
+
 def check_countries(review: Review) -> None:
     """A country spelt two ways is two countries, in every total and limit. The rarer spelling is the suspect."""
     meta = review.pack.meta
