@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # Columns of names, which may look like numbers or like "NA".
 _NAMES = (
     *("alternative", "case", "country", "dams", "design", "gauge", "limit", "locked_in", "member", "name", "period"),
-    *("plan", "pool", "project", "rejected", "site", "stretch", "technology"),
+    *("plan", "pool", "project", "rejected", "site", "source", "stretch", "technologies", "technology", "what"),
 )
 
 

@@ -13,11 +13,13 @@ import pandas as pd
 
 from capex.folders import atomic_folder, write_json, write_table
 from capex.results.folder import RUN_FORMAT_VERSION, run_record
+from capex.results.observed import AgainstObserved, observed_summary, write_observed
+from capex.results.result import Result
 from capex.results.robust import RobustResult, gigawatts
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(AgainstObserved):
     """``comparison["regret", 2035]`` is one of the ``plans``. They share their perfect-foresight solves."""
 
     plans: Mapping[tuple[str, int], RobustResult]
@@ -59,6 +61,7 @@ class Comparison:
             "study": self.first.name,
             "cost_unit": self.first.meta.units.cost,
             "plans": {_label(plan): row for plan, row in zip(self.plans.values(), self._rows(), strict=True)},
+            "observed": observed_summary(self),
             "seconds": dict(self.seconds),
         }
 
@@ -69,9 +72,17 @@ class Comparison:
                 plan.save(draft / _label(plan))
             write_table(self.table, draft / "comparison.csv")
             write_table(self.commitments, draft / "commitments.csv")
+            write_observed(self, draft)
             write_json(draft / "summary.json", {"format_version": RUN_FORMAT_VERSION, **self.summary()})
             write_json(draft / "record.json", run_record(self.first.settings, dict(self.first.inputs)))
         return Path(folder)
+
+    def _plans(self) -> list[tuple[dict[str, Any], Result]]:
+        return [
+            ({"method": method, "freeze": freeze, **keys}, result)
+            for (method, freeze), plan in self.plans.items()
+            for keys, result in plan._plans()
+        ]
 
     def _rows(self) -> list[dict[str, Any]]:
         latest, rows = max(freeze for _, freeze in self.plans), []

@@ -18,6 +18,7 @@ from capex.folders import atomic_folder, folder_kind, safe_name, write_json, wri
 from capex.pack import PackMeta
 from capex.results.csvfiles import StoredTables, read_csv, write_csv
 from capex.results.iamc import iamc_table
+from capex.results.observed import write_observed
 from capex.results.result import Result, Run
 from capex.results.robust import Forced, Outcome, RobustResult
 from capex.study.settings import Settings
@@ -43,6 +44,7 @@ def save_run(run: Run, path: Path) -> Path:
             write_table(run.builds, draft / "builds.csv")
         else:
             record["folders"] = _write_robust(run, draft)
+        write_observed(run, draft)
         write_table(iamc_table(run), draft / "iamc.csv")
         write_json(draft / "summary.json", {"format_version": RUN_FORMAT_VERSION, **run.summary()})
         write_json(draft / "record.json", record)

@@ -13,6 +13,7 @@ import pandas as pd
 
 from capex.errors import InputError, Problem, did_you_mean
 from capex.pack import PackMeta
+from capex.results.observed import AgainstObserved, observed_summary
 from capex.results.projects import build_list
 from capex.study.settings import Settings
 
@@ -50,7 +51,7 @@ class Run:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Run):
+class Result(Run, AgainstObserved):
     """``result["NewCapacity"]`` is a table in otoole's layout; ``result.dataset`` holds them all in xarray.
 
     ``status`` is "optimal" only if the gap asked for was proved, and otherwise "feasible". ``gap`` is relative
@@ -124,6 +125,7 @@ class Result(Run):
             "costs": self.costs,
             "cost_unit": self.meta.units.cost,
             "unserved": self.unserved.to_dict("records"),
+            "observed": observed_summary(self),
             "largest_violation": self.largest_violation,
             "seconds": dict(self.seconds),
         }

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from capex.pack import PackMeta
+from capex.results.observed import AgainstObserved, observed_summary
 from capex.results.projects import verdict_list
 from capex.results.result import Result, Run
 from capex.study.settings import Settings
@@ -52,7 +53,7 @@ class Forced:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RobustResult(Run):
+class RobustResult(Run, AgainstObserved):
     """A first stage and how each scenario fares with it.
 
     ``first_stage`` has the frozen builds: KIND ("capacity" or "storage"), REGION, NAME, YEAR and VALUE.
@@ -152,8 +153,18 @@ class RobustResult(Run):
             "scenarios": {
                 name: {**row, "findings": list(self.scenarios[name].findings)} for name, row in self._rows().items()
             },
+            "observed": observed_summary(self),
             "seconds": dict(self.seconds),
         }
+
+    def _plans(self) -> list[tuple[dict[str, Any], Result]]:
+        return [
+            (
+                {"scenario": name, "plan": "adapted" if o.adapted else "perfect foresight"},
+                o.adapted or o.perfect_foresight,
+            )
+            for name, o in self.scenarios.items()
+        ]
 
     def _rows(self) -> dict[str, dict[str, Any]]:
         rows = {}

@@ -7,6 +7,7 @@ import typer
 
 from capex.cli import options, terminal
 from capex.cli.apps import app
+from capex.cli.observed import show_observations
 from capex.errors import InputError
 
 
@@ -34,6 +35,8 @@ def check(
         for title, problems in sections.items():
             if problems:
                 terminal.say("\n".join([f"{title}:", *(f"- {problem}" for problem in problems), ""]))
+        if not findings.errors:
+            show_observations(map(study.pack, study.scenario_names))
         scenarios = f", {len(study.scenario_names)} scenarios" if len(study.scenario_names) > 1 else ""
         counts = f"{_count(len(findings.errors), 'error')}, {_count(len(findings.warnings), 'warning')}"
         terminal.say(f"{study.name}{scenarios}: {counts}.")

@@ -7,6 +7,7 @@ import typer
 from capex import progress
 from capex.cli import options, plans, stages, terminal
 from capex.cli.apps import app
+from capex.cli.observed import show_observed
 from capex.cli.workers import Scheduler
 
 _FREEZE = "A freeze year. Repeatable. Default: the study's."
@@ -55,4 +56,5 @@ def compare(
         with progress.step("Writing the results"):
             comparison.save(folder)
         plans.show_comparison(comparison)
+        show_observed(comparison)
         terminal.say(f"\nResults are in {folder}")

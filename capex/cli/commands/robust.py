@@ -7,6 +7,7 @@ import typer
 from capex import progress
 from capex.cli import options, plans, stages, terminal
 from capex.cli.apps import app
+from capex.cli.observed import show_observed
 from capex.cli.workers import Scheduler
 
 _METHOD = (
@@ -60,4 +61,5 @@ def robust(
         with progress.step("Writing the results"):
             plan.save(folder)
         plans.show_robust(plan)
+        show_observed(plan)
         terminal.say(f"\nResults are in {folder}")

@@ -9,6 +9,7 @@ import typer
 from capex import progress
 from capex.cli import options, summaries, terminal
 from capex.cli.apps import app
+from capex.cli.observed import show_observed
 
 
 @app.command()
@@ -43,4 +44,5 @@ def solve(
         with progress.step("Writing the results"):
             result.save(folder)
         summaries.show_result(result)
+        show_observed(result)
         terminal.say(f"\nResults are in {folder}")

@@ -8,6 +8,7 @@ import typer
 from capex import progress
 from capex.cli import options, plans, stages, terminal
 from capex.cli.apps import app
+from capex.cli.observed import show_observed
 from capex.cli.workers import Scheduler
 from capex.errors import InputError, Problem
 
@@ -50,4 +51,5 @@ def stress(
         with progress.step("Writing the results"):
             tested.save(folder)
         plans.show_robust(tested)
+        show_observed(tested)
         terminal.say(f"\nResults are in {folder}")

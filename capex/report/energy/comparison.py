@@ -6,6 +6,7 @@ import pandas as pd
 
 from capex.report import style
 from capex.report.document import Report
+from capex.report.energy.observed import observed_risk, observed_section
 from capex.report.energy.sentences import cost_unit, largest, projects_text
 from capex.report.parts import Chart, Decision, Fact, Table, points, section
 from capex.report.stored import Stored
@@ -33,6 +34,9 @@ def comparison_report(folder: Stored) -> Report:
     locked = plans["locked_in"].dropna().str.replace("|", ", ")
     risks = [f"Under {label}, these futures cannot adapt: {futures}." for label, futures in locked.items()]
     risks.append(f"The plans differ on {largest(disputed)}." if len(disputed) else "")
+    observed = folder.table("observed")
+    against = observed_section(observed, (folder.summary.get("observed") or {}).get("notes", ()))
+    risks.append(observed_risk(observed) or "")
     waiting = "The value of waiting is what an earlier freeze year saves over the latest one compared."
     decision = section(
         "The decision",
@@ -42,7 +46,7 @@ def comparison_report(folder: Stored) -> Report:
         Table("plans", f"The plans ({unit})", plans.drop(columns=["seconds", "gap"]), waiting),
     )
     subtitle = f"A comparison of {count(len(plans), 'two-stage plan')}. Each has a folder with a report of its own."
-    return Report(folder.summary["study"], subtitle, Decision(headline, tuple(facts)), (decision,))
+    return Report(folder.summary["study"], subtitle, Decision(headline, tuple(facts)), (decision, against))
 
 
 def _years(commitments: pd.DataFrame, labels: list[str]) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from capex.report import maps
 from capex.report.document import Report
 from capex.report.energy import projects, sentences
 from capex.report.energy.amounts import Plans
+from capex.report.energy.observed import observed_risk, observed_section
 from capex.report.energy.regret import cost_risks, futures_table, regret_chart
 from capex.report.energy.system import system_sections
 from capex.report.parts import Decision, Fact, Table, points, section
@@ -70,6 +71,7 @@ def robust_report(plan: RobustResult, basemap: Sequence[gpd.GeoSeries]) -> Repor
     if adapted:
         drawn += [projects.timeline(plans, plan.freeze), projects.build_up(plans, plan.freeze)]
     sections += [section("Projects", *drawn), *(system_sections(plans) if adapted else ())]
+    sections.append(observed_section(plan.observed, plan.observed_notes))
     years = [name for name in table if name.startswith("year in ")]
     first_stage = plan.first_stage[plan.first_stage["VALUE"] > 0]
     sections.append(
@@ -154,6 +156,7 @@ def _risks(plan: RobustResult, committed: pd.DataFrame, unit: str) -> list[str |
             risks.append("\n".join([cause, *outcome.findings[:3]]))
     if plan.adapted:
         risks += [sentences.shortage(plan.adapted), *cost_risks(plan, unit)]
+    risks.append(observed_risk(plan.observed))
     doubtful = committed[committed[_WANTED] < len(plan.scenarios)]
     if len(doubtful):
         names = sentences.largest(doubtful)

@@ -10,6 +10,7 @@ import pandas as pd
 from capex.report.document import Report
 from capex.report.energy import projects, sentences
 from capex.report.energy.amounts import Plans
+from capex.report.energy.observed import observed_risk, observed_section
 from capex.report.energy.system import system_sections
 from capex.report.parts import Decision, Fact, Table, points, section
 from capex.results import Result
@@ -28,6 +29,7 @@ def solve_report(result: Result, basemap: Sequence[gpd.GeoSeries]) -> Report:
     risks = [
         f"The plan takes one future, {result.name}, as known. It does not say what is safe to commit to in others.",
         sentences.shortage(results),
+        observed_risk(result.observed),
         *sentences.caveats(result.status, result.settings),
     ]
     sections = [
@@ -41,6 +43,7 @@ def solve_report(result: Result, basemap: Sequence[gpd.GeoSeries]) -> Report:
             "Projects", projects.year_map("map", table, basemap), projects.timeline(plans), projects.build_up(plans)
         ),
         *system_sections(plans),
+        observed_section(result.observed, result.observed_notes),
         section("Tables", Table("projects", "All projects", table[columns]), sentences.unserved_table(results)),
     ]
     subtitle = f"Least-cost plan for the future {result.name}. {sentences.proof(result.status, result.gap)}."
