@@ -20,6 +20,14 @@ demand:
   gdp: ${CAPEX_DATA}/ssp/iamc_db_GDPppp_Countries.xlsx
   region: R5.2MAF
 
+# A comparison, not a fit. Egypt's hydro makes 22 to 48 % more than IRENA reports, and Sudan's up to 34 % more. A fit
+# would lower the existing dams but not the candidates on the same river, whose factors come from the same atlas.
+# To try it, add `fit: true` and `country: [EGY, SDN]` (factors 0.74 and 0.84), and lift EGREN, below, in 2024 too.
+# No factor mends Ethiopia: from 2019 its dams idle, as TEMBA's line to Kenya (ETELKEBP00) brings in power for nothing.
+observed:
+  file: ${CAPEX_DATA}/hydro_systems/world_plants/hydro_generation_irena.csv
+  category: hydro
+
 solver:
   gap: 0.001
 

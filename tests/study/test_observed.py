@@ -67,7 +67,7 @@ def test_every_row_is_accounted_for(seen):
     observed = pack.meta.observed
     assert [(one.period, one.value) for one in observed.rows] == [("2020", 140), ("2022-2023", 145)]
     assert observed.left_out == (
-        "Left out of seen.csv: 1 row for other countries (Kenya); 1 row outside 2020-2023 (1999);"
+        "Left out of seen.csv: 1 row for other countries or plants (Kenya); 1 row outside 2020-2023 (1999);"
         " 1 row without a value (row 5).",
     )
     typo, undated, absent = observed.unmatched
@@ -85,6 +85,7 @@ def test_every_row_is_accounted_for(seen):
         ("country,year,gwh\nETH,2020,-1", HYDRO, "row 2: gwh is -1; expected at least 0"),
         ("country,year,gwh\nETH,2020,1\nETH,2020,2", HYDRO, "row 3: ETH, 2020 is already in row 2"),
         ("country,year,gwh\nETH,2020,1", "observed: seen.csv", "nothing says which plants"),
+        ("country,source,year,gwh\nETH,gas,2020,1\n,hydro,2020,1", HYDRO, "row 3: country is blank"),
         ("country,year,gwh\nKenya,2020,1", HYDRO, "no row has a value for a plant of the model"),
         ("country,year,gwh\nETH,2020,1", HYDRO.replace("hydro", "hydra"), "no category 'hydra'. Did you mean Hydro"),
         ("country,year,gwh\nETH,2020,1\nEthiopia,2020-2021,2", FIT, "already fitted to seen.csv, row 2"),
@@ -93,6 +94,23 @@ def test_every_row_is_accounted_for(seen):
 def test_bad_input_is_named(seen, table, study, message):
     with pytest.raises(capex.InputError, match=message):
         seen(table, study).check()
+
+
+def test_an_entry_selects_among_the_rows(seen):
+    table = "country,source,year,gwh\nETH,hydro,2020,1\nETH,hydro,2021,1\nETH,gas,2020,1\nSDN,hydro,2020,1"
+    observed = (
+        seen(table, "observed: {file: seen.csv, source: hydro, country: Ethiopia, year: 2020}").pack().meta.observed
+    )
+    assert ([one.what for one in observed.rows], observed.unmatched) == (["ETH, hydro"], ())
+    assert "2 rows for other countries or plants (ETH gas, SDN)" in observed.left_out[0]
+
+
+def test_a_row_without_a_country_says_that_it_sums_them(seen):
+    (one,) = seen("source,year,gwh\ntotal,2020,1", "observed: seen.csv").pack().meta.observed.rows
+    assert (one.what, [name for _, name in one.plants]) == (
+        "All countries, total",
+        ["A_DAM", "A_GAS", "A_SUN", "B_COAL"],
+    )
 
 
 def test_a_fit_scales_the_plants_that_stood_and_takes_the_mean_for_other_years(seen):
@@ -145,6 +163,13 @@ def test_capacity_is_fitted_first_and_counts_forced_builds(seen, toy, yearly):
     assert factors(pack, "A_DAM")[0] == approx(200 / 500)
 
 
+def test_generation_is_fitted_to_the_capacity_that_a_floor_forces(seen, toy):
+    model = put(toy, "TotalAnnualMinCapacity", 50, TECHNOLOGY="A_DAM")
+    pack = seen("country,year,gwh\nETH,2020,200", FIT, model=model).pack()
+    assert factors(pack, "A_DAM") == approx([200 / 500, 0.5, 0.5, 0.5])
+    assert pack.meta.observed.fits[0].endswith("× 0.8 in 2020.")
+
+
 def test_a_fit_is_a_ceiling_and_the_result_says_what_remains(seen, toy):
     # Gas could make 5,000. Beside the hydro only 1000 − 200 is needed, and Sudan's coal is cheaper still.
     model = put(toy, "ResidualCapacity", 500, TECHNOLOGY="A_GAS")
@@ -183,7 +208,7 @@ def test_from_check_to_report(cli, toy, tmp_path):
     outcome = cli("compare", "--method", "counterpart", "--out", "both")
     assert "off by more than 10% in 1 of 3 observations" in outcome.stdout
     assert capex.load_run("both/counterpart-2020").observed["scenario"].tolist() == ["base"] * 3
-    assert build_report("both").tables["observed"]["Difference (%)"].tolist() == approx([25, 0, 100 / 19])
+    assert build_report("both").tables["observed"]["Difference (%)"].tolist() == approx([25, 0, 5.3])
 
 
 def test_a_converted_scenario_keeps_its_observations(seen, tmp_path):

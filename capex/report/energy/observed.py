@@ -31,7 +31,7 @@ def observed_section(table: pd.DataFrame, notes: Sequence[str]) -> Section:
             "unit": rows["unit"],
             "observed": rows["observed"],
             **model,
-            "Difference (%)": 100 * rows["difference"],
+            "Difference (%)": (100 * rows["difference"]).round(1) + 0.0,
             "Beyond tolerance": rows["off"].map({True: "yes", False: "no"}),
             "Scaled by": rows["factor"],
             "source": rows["source"],

@@ -59,7 +59,8 @@ class Calibration:
             if fit.measure == "capacity":
                 pack, limits = _with_capacity(pack, fit.factors), _with_capacity(limits, fit.factors)
                 continue
-            shared = _by_row(can_grow(limits, _plants(fit.factors)), fit.factors, pack) & ~fit.factors["observed"]
+            grows = fit.factors["can_grow"] | _by_row(can_grow(limits, _plants(fit.factors)), fit.factors, pack)
+            shared = grows & ~fit.factors["observed"]
             pack = _with_capacity_factors(pack, fit.factors[~shared])
             if shared.any():
                 names = some(fit.factors["TECHNOLOGY"][shared].unique())

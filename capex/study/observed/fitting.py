@@ -20,8 +20,9 @@ from capex.study.observed.potential import Potential
 class Fit:
     """The scaling for one measure.
 
-    ``factors`` has REGION, TECHNOLOGY, YEAR, ``factor``, whether the year was ``observed``, and the study's FILE and
-    ROW. ``found`` has the factor of each observation that could be fitted.
+    ``factors`` has REGION, TECHNOLOGY, YEAR, ``factor``, whether the year was ``observed``, whether the plant
+    ``can_grow`` by then, and the study's FILE and ROW.
+    ``found`` has the factor of each observation that could be fitted.
     """
 
     measure: Measure
@@ -80,7 +81,8 @@ class _Fitter:
             self.sentences.append(f"{first.what}: {first.measure} is not fitted in {_periods(failed)}, {reason}.")
         plant, year = np.nonzero(cells)
         rows = pd.DataFrame([potential.plants[i] for i in plant.tolist()], columns=["REGION", "TECHNOLOGY"])
-        return rows.assign(YEAR=potential.years[year], factor=own[year], observed=observed[year])
+        rows = rows.assign(YEAR=potential.years[year], factor=own[year], observed=observed[year])
+        return rows.assign(can_grow=potential.can_grow[plant, year])
 
     def _factor(
         self, observation: Observation, members: np.ndarray, cells: np.ndarray, years: np.ndarray
@@ -104,13 +106,13 @@ class _Fitter:
         listed = ", ".join(f"{self.found[one]:.3g} in {one.period}" for one in series if one in self.found)
         what = "capacity factors" if self.is_generation else "residual capacity"
         text = f"{series[0].what}: the {what} of {some(dict.fromkeys(names), 4)} × {listed}"
-        if not observed.all():
+        if (cells & ~observed & ~self.potential.can_grow).any():
             mean = f"× {own[observed].mean():.3g}, the mean, in other years"
             text += (
                 f"; {mean if self.is_generation else 'other years lie on a line between these, or take the nearest'}"
             )
         if self.is_generation and self.potential.is_capped(np.where(cells, self.factors, 1.0)):
-            text += ". Some factors are held at 1, so the others rise by more than the total does"
+            text += ". Capacity factors that would pass 1 are held at 1"
         self.sentences.append(f"{text}.")
 
 

@@ -26,7 +26,7 @@ class Matched:
 
 
 def matched(pack: Pack, table: ObservedTable) -> Matched:
-    """Rows for other countries or years are left out. It is an error if no row is about anything in the model."""
+    """Rows for other countries, plants or years are left out. It is an error if no row is about the model."""
     use, subjects = table.use, Subjects(pack, table.use)
     # A column "source" holds either sources of electricity or citations.
     has_sources = any(map(subjects.is_source, {row.names["source"] for row in table.rows if "source" in row.names}))
@@ -45,7 +45,7 @@ def matched(pack: Pack, table: ObservedTable) -> Matched:
         elif isinstance(subject, Exception):
             reasons.setdefault(str(subject), []).append(row.number)
         elif row.years is None:
-            remedy = f'Give its years in the study, as periods: {{"{row.when}": 2015-2019}}'
+            remedy = f'Give its years in the study, as periods: {{"{row.when}": FIRST-LAST}}'
             reasons.setdefault(f"{row.when!r} is no year or span of years. {remedy}", []).append(row.number)
         elif isnan(row.value):
             blank.append(row.number)
@@ -63,7 +63,8 @@ def matched(pack: Pack, table: ObservedTable) -> Matched:
         unmatched.append(f"{table.name}: {_rows(len(rest))} more not compared, for like reasons: {some(rest, 10)}")
     years = period(pack.years[0], pack.years[-1]) + " or the years selected" * bool(use.year)
     parts = [
-        f"{_rows(len(elsewhere))} for other countries ({some(dict.fromkeys(elsewhere.values()), 3)})" * bool(elsewhere),
+        f"{_rows(len(elsewhere))} for other countries or plants ({some(dict.fromkeys(elsewhere.values()), 3)})"
+        * bool(elsewhere),
         f"{_rows(len(outside))} outside {years} ({some(sorted(set(outside.values())))})" * bool(outside),
         f"{_rows(len(blank))} without a value (row {some(blank)})" * bool(blank),
     ]

@@ -44,7 +44,8 @@ class Potential:
         if measure == "capacity":
             return cls(plants, years, existing, np.zeros_like(existing), residual, forced)
         fuels = {fuel for observation in observations for fuel in observation.fuels}
-        yearly = (residual + forced) * _values(pack, "CapacityToActivityUnit", plants) * _ratios(pack, plants, fuels)
+        standing = np.maximum(residual + forced, _values(pack, "TotalAnnualMinCapacity", plants))
+        yearly = standing * _values(pack, "CapacityToActivityUnit", plants) * _ratios(pack, plants, fuels)
         yearly *= np.minimum(_values(pack, "AvailabilityFactor", plants), 1.0)
         lengths = pack.cells("YearSplit")["VALUE"].to_numpy().reshape(-1, len(years))
         factor = _values(pack, "CapacityFactor", plants).reshape(len(plants), *lengths.shape)

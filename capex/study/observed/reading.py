@@ -18,6 +18,7 @@ from capex.tables.cells import shown
 NAMES = ("what", "plant", "technology", "category", "country", "region", "source")
 """The columns that say what a row is about."""
 
+_PLACES, _PLANTS = ("country", "region"), ("what", "plant", "technology")
 _ALIASES = {
     "year": ("years", "period"),
     "plant": ("project", "plant name", "name"),
@@ -83,7 +84,11 @@ def read_observed(use: ObservedUse) -> ObservedTable:
     periods = {fold(text): spans[0] for text, spans in use.periods.items()}
     years = [periods.get(fold(cell)) or _years(cell, table) for cell in table.raw("year")]
     table.reject([bool(span and span[0] > span[1]) for span in years], lambda i: f"the years {whens[i]} run backwards")
-    table.require_unique([*texts, "year"])
+    # A blank would widen a row to every country or plant, and may be a merged cell of a spreadsheet.
+    if needed := [name for name in _PLACES if name in texts] or [name for name in _PLANTS if name in texts]:
+        unnamed = [not row.keys() & {*_PLACES, *_PLANTS} for row in names]
+        table.reject(unnamed, f"{needed[0]} is blank", "Fill it in, or delete the row.")
+    table.where([bool(row) or not texts for row in names]).require_unique([*texts, "year"])
     values = {header: table.number(header, nan, minimum=0) for header in columns}
     table.check()
     if unused := [text for text in use.periods if fold(text) not in set(map(fold, whens))]:

@@ -43,7 +43,7 @@ class NoMatchError(Exception):
 
 
 class ElsewhereError(Exception):
-    """A row is for a real country, named by the message, that the model or the study's entry leaves out."""
+    """A row is for a real country that the model lacks, or for what the study's entry does not select."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Subjects:
         self._homes = {plant: self._info(plant[1]).country or plant[0] for plant in self._fuels}
         self._countries = {fold(country_code(home)): home for home in self._homes.values()}
         self._categories = _categories({info.category for info in pack.meta.technologies.values() if info.category})
-        self._chosen = self._selected(list(self._fuels))
+        self._chosen = set(self._selected(list(self._fuels)))
 
     def is_source(self, text: str) -> bool:
         """Whether some text names a source of electricity, such as hydro."""
@@ -91,20 +91,25 @@ class Subjects:
 
     def of(self, names: Mapping[str, str]) -> Subject:
         """The plants that have all of a row's names. Raises ``NoMatchError`` or ``ElsewhereError``."""
-        use, plants, title = self._use, self._chosen, list(names.values())
+        use, plants, title = self._use, list(self._fuels), list(names.values())
         given = [(column, text) for column, text in names.items() if column != "what"]
         given += self._parsed(names["what"]).items() if "what" in names else ()
+        columns = {column for column, _ in given}
         # The country comes first: a plant abroad is no mistake.
         for column, text in sorted(given, key=lambda pair: pair[0] != "country"):
             found = self._named(column, text)
             plants = [plant for plant in plants if plant in found]
-        if not any(column in ("plant", "technology", "category") for column, _ in given):
+        if not columns & {"plant", "technology", "category"}:
             if not (use.category or use.technology):
                 remedy = "Add category: hydro, say, or category: Electricity for all plants; or a column that says it."
                 raise use.error(f"nothing says which plants the rows of {use.file} are about", remedy)
             title += use.category or use.technology or ()
-        if not names.keys() & {"what", "plant", "country", "region"}:
-            title[:0] = use.country or use.region or ()
+        elif plants and self._chosen.isdisjoint(plants):
+            raise ElsewhereError(" ".join(title))
+        plants = [plant for plant in plants if plant in self._chosen]
+        if not columns & {"plant", "country", "region"}:
+            everywhere = len({self._homes[plant] for plant in plants}) > 1
+            title[:0] = use.country or use.region or ["All countries"] * everywhere
         if not plants:
             raise NoMatchError(f"the model has no plant for {', '.join(title)}")
         if "plant" in dict(given) and len(plants) > 1:
