@@ -7,7 +7,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from capex.errors import CapexError, CapexWarning, InfeasibleError, InputError, NoPlanError
+from capex.errors import CapexError, CapexWarning, InfeasibleError, InputError, Interrupted, NoPlanError
 from capex.numba_cache import provide_cache
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ __all__ = [
     "Comparison",
     "InfeasibleError",
     "InputError",
+    "Interrupted",
     "Model",
     "NoPlanError",
     "Pack",

@@ -7,8 +7,9 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
+from typing import Any
 
-__all__ = ["CapexError", "CapexWarning", "InfeasibleError", "InputError", "NoPlanError", "Problem"]
+__all__ = ["CapexError", "CapexWarning", "InfeasibleError", "InputError", "Interrupted", "NoPlanError", "Problem"]
 
 PROBLEMS_SHOWN = 40
 
@@ -73,6 +74,14 @@ class NoPlanError(CapexError):
     """The solver stopped, for example at its time limit, before it had a plan."""
 
     exit_status = 4
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a solve. ``result`` is the best plan so far, or None if there was none yet."""
+
+    def __init__(self, result: Any = None) -> None:
+        super().__init__()
+        self.result = result
 
 
 class CapexWarning(UserWarning):

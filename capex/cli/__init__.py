@@ -5,8 +5,11 @@ Each module in ``commands`` adds itself to the app. They import heavy packages i
 """
 
 import importlib
+import os
 import pkgutil
+import sys
 
+from capex import interrupts
 from capex.cli import commands, menu
 from capex.cli.apps import app, basin
 
@@ -20,4 +23,11 @@ menu.arrange(basin, menu.BASIN)
 
 def main() -> None:
     """Run the command that ``sys.argv`` names."""
-    app(prog_name="capex")
+    try:
+        app(prog_name="capex")
+    except SystemExit as end:
+        if interrupts.solver_still_runs():  # Python would wait for it
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(end.code if isinstance(end.code, int) else 1)
+        raise

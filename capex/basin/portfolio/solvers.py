@@ -11,10 +11,11 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
-from capex import progress
+from capex import interrupts, progress
 from capex.basin.portfolio.settings import Search
 from capex.errors import InputError, NoPlanError, Problem, some
 from capex.finance import Floats
+from capex.other_solvers import run_in_linopy
 
 Floor = tuple[Floats, float]
 
@@ -55,9 +56,9 @@ def with_highs(
         highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data)
     for weights, least in floors:
         highs.addRow(least, np.inf, int(np.count_nonzero(weights)), own[weights != 0], weights[weights != 0])
-    # Coming back to Python now and then also lets Ctrl+C through.
     highs.cbMipInterrupt.subscribe(_show_gap)
-    highs.run()
+    if not interrupts.run_highs(highs):
+        raise _no_plan("interrupted")
     status, info = highs.getModelStatus(), highs.getInfo()
     if "Infeasible" in status.name:
         return None
@@ -85,7 +86,7 @@ def with_linopy(
     ]
     try:
         model.add_objective(expression(function), overwrite=True, sense="max")
-        _, ending = model.solve(settings.solver, progress=False, **options)
+        _, ending = run_in_linopy(model, settings.solver, options)
     finally:
         model.remove_constraints(names)
     if "infeasible" in ending:
