@@ -24,6 +24,7 @@ from capex.pack import Pack
 Sign = Literal["<=", ">=", "="]
 Role = Literal["demand", "limit", "physics"]
 """A demand can go unmet and a limit can be raised; physics holds whatever the input says."""
+INPUT_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,10 @@ class Builder:
         """
         rows = left - right
         bound = -rows.constant
-        holds = {"<=": bound >= -1e-9, ">=": bound <= 1e-9, "=": np.abs(bound) <= 1e-9}[sign]
+        holds = {"<=": bound >= 0, ">=": bound <= 0, "=": bound == 0}[sign]
+        # What is there already may pass its limit by the rounding of the input, as in a file of seven digits.
+        is_rounding = ~holds & (np.abs(bound) <= INPUT_ROUNDING * np.abs(left.constant))
+        bound, holds = np.where(is_rounding, 0.0, bound), holds | is_rounding
         wanted = np.broadcast_to(where, rows.shape).ravel() & np.isfinite(bound) & (rows.has_terms.ravel() | ~holds)
         if not wanted.any():
             return

@@ -14,7 +14,8 @@ import numpy as np
 import pandas as pd
 
 from capex.errors import some, warn
-from capex.pack.registry import ALL_NINES, PARAMETERS
+from capex.pack.nines import is_all_nines
+from capex.pack.registry import PARAMETERS
 
 if TYPE_CHECKING:
     from capex.pack.pack import Pack
@@ -80,11 +81,16 @@ def _in_force(pack: Pack, name: str) -> pd.DataFrame:
     cells = pack.cells(name)
     if name == "ModelPeriodExogenousEmission":
         limits = pack.lookup("ModelPeriodEmissionLimit", cells)["VALUE"]
-        unlimited = np.isinf(limits) | limits.isin(ALL_NINES)
+        unlimited = _is_no_limit(limits)
     else:
         # The sign of the registry's default is the side on which "no limit" lies, and is zero for a floor.
-        unlimited = np.isinf(cells["VALUE"]) | (cells["VALUE"] * np.sign(PARAMETERS[name].default)).isin(ALL_NINES)
+        unlimited = _is_no_limit(cells["VALUE"] * np.sign(PARAMETERS[name].default))
     return cells[~unlimited & (cells["VALUE"] != 0)]
+
+
+def _is_no_limit(limits: pd.Series) -> pd.Series:
+    """99.99 may be meant. If it is not, scaling it does no harm."""
+    return np.isinf(limits) | (is_all_nines(limits) & (limits >= 9999))
 
 
 def _with_years(name: str, cells: pd.DataFrame, periods: Sequence[Period], last: int) -> pd.DataFrame:

@@ -61,6 +61,7 @@ class ProjectInfo(_Record):
     latitude: float | None = None
     longitude: float | None = None
     river: str | None = None
+    lead_time_years: Annotated[int, Field(ge=0)] = 0
 
 
 class BuildRule(_Record):

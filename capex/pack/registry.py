@@ -25,9 +25,6 @@ SETS: dict[str, Origin] = {
     "STORAGEINTRAYEAR": "muio",
 }
 
-ALL_NINES = tuple(float("9" * digits) for digits in range(4, 16))
-"""What modellers write for "no limit" or "prohibitive". Nobody estimates a figure at 9999; a round million may be one."""
-
 _INDEX_LETTERS = {
     "r": "REGION",
     "rr": "_REGION",

@@ -176,7 +176,7 @@ class Review:
 
 def exceeds(amount: np.ndarray, limit: np.ndarray) -> np.ndarray:
     """Whether an amount is above a limit by more than a solver would forgive."""
-    return amount - limit > 1e-6 + 1e-9 * np.abs(amount)
+    return amount - limit > 1e-6 * np.maximum(np.abs(amount), 1.0)
 
 
 def _differs(values: Any, usual: float) -> Any:

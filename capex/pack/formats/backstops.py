@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
+import numpy as np
+
+from capex.pack.nines import is_all_nines
 from capex.pack.pack import Pack
-from capex.pack.registry import ALL_NINES
 
 _TELLING_NAME = re.compile(r"back.?stop|unserved|unmet|load.?shed|lost.?load", re.IGNORECASE)
 _SIGNS_OF_A_PLANT = ("InputActivityRatio", "TechnologyFromStorage", "EmissionActivityRatio")
@@ -16,10 +18,15 @@ _LIMITS = (
     "TotalTechnologyAnnualActivityUpperLimit",
     "TotalTechnologyModelPeriodActivityUpperLimit",
 )
+_DEMANDS = ("SpecifiedAnnualDemand", "AccumulatedAnnualDemand")
+_DEARER = {"VariableCost": 100, "CapitalCost": 5}
+"""A prohibitive cost is at least this many times the median of the model's other values."""
+_AMPLE = 100
+"""A limit of this many times the largest demand is none."""
 
 
 def find_backstops(pack: Pack, real: Collection[str] = ()) -> list[str]:
-    """Those whose name says so, and unlimited suppliers out of nothing whose cost is all nines in every year.
+    """Those whose name says so, and unlimited suppliers out of nothing whose cost is prohibitive in every year.
 
     Modellers also shut a real technology out with such a cost, hence the many exceptions, and ``real``.
     """
@@ -35,14 +42,22 @@ def find_backstops(pack: Pack, real: Collection[str] = ()) -> list[str]:
 
 def _limited(pack: Pack, limit: str) -> set[str]:
     table = pack.table(limit)
-    return set(table.loc[table["VALUE"] < ALL_NINES[0], "TECHNOLOGY"].unique())
+    activity = table["VALUE"].to_numpy()
+    if "Capacity" in limit:
+        activity = activity * pack.lookup("CapacityToActivityUnit", table)["VALUE"].to_numpy()
+    demand = max(pack.table(name)["VALUE"].to_numpy().max(initial=pack.default(name)) for name in _DEMANDS)
+    return set(table.loc[(activity <= _AMPLE * demand) & ~is_all_nines(table["VALUE"]), "TECHNOLOGY"].unique())
 
 
 def _always_prohibitive(pack: Pack, cost: str) -> set[str]:
+    """All nines, and far above the other costs. Only where there are no others does the size itself count."""
     table = pack.table(cost)
-    is_prohibitive = table["VALUE"].isin(ALL_NINES)
+    values, nines = table["VALUE"], is_all_nines(table["VALUE"])
+    others = np.unique(np.append(values[~nines], [] if is_all_nines(pack.default(cost)) else pack.default(cost)))
+    others = others[others > 0]
+    is_prohibitive = nines & (values >= (_DEARER[cost] * np.median(others) if len(others) else 9999))
     years = table[is_prohibitive].groupby("TECHNOLOGY")["YEAR"].nunique()
-    ordinary = table.loc[~is_prohibitive & ~table["VALUE"].isin([0, pack.default(cost)]), "TECHNOLOGY"]
+    ordinary = table.loc[~is_prohibitive & ~values.isin([0, pack.default(cost)]), "TECHNOLOGY"]
     return set(years.index[years >= len(pack.years)]) - set(ordinary.unique())
 
 
