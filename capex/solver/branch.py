@@ -13,7 +13,7 @@ from itertools import count
 
 import numpy as np
 
-from capex import progress
+from capex import interrupts, progress
 from capex.finance import Floats
 from capex.solver.highs import Highs
 from capex.solver.program import WHOLE, Solution
@@ -32,11 +32,12 @@ class Search:
         self.units = np.flatnonzero(program.integer)
         self.lower, self.upper = program.lower[self.units], program.upper[self.units]
         self.best: Solution | None = None
-        self.bound = root.objective
+        self.bound = root.bound
         plant = program.column_tags.plant[self.units]
         self._group = np.unique(np.where(plant >= 0, plant, -1 - self.units), return_inverse=True)[1]
         # A unit is tied to the capacity that it stands for by one equation, and weighs what that capacity costs.
-        size = abs(program.matrix)
+        size = program.magnitudes
+        self._unit_rows = size @ program.integer > 0
         row_cost = size @ np.abs(program.cost) / np.maximum(size.power(2) @ ~program.integer, 1e-12)
         self._weight = 1e-9 + (size.T @ row_cost)[self.units]
 
@@ -47,8 +48,7 @@ class Search:
     def result(self) -> Solution | None:
         if self.best is None:
             return None
-        bound = min(self.bound, self.best.objective)
-        return replace(self.best, status="optimal" if self.proved else "feasible", bound=bound)
+        return self.program.judged(replace(self.best, bound=self.bound), self.highs.effort.settings.gap)
 
     def attempt(self, units: Floats) -> None:
         """Try one choice of whole units."""
@@ -57,7 +57,13 @@ class Search:
             found = self._solved(units, units, self.best.objective if self.best else np.inf)
             is_better = found.has_plan and (self.best is None or found.objective < self.best.objective)
             if is_better and self._holds_with(units, found.x):
-                self.best = found
+                self._keep(found)
+
+    def complete(self, units: Floats) -> None:
+        """Try the relaxation's own units, with these for the plants that it leaves fractional."""
+        mixed = np.where(np.isin(self._group, self._ranked(self.root)), units, self.root.x[self.units])
+        if not np.array_equal(np.round(mixed), np.round(units)):
+            self.attempt(mixed)
 
     def _accept(self, node: Solution) -> None:
         """A node whose units are whole to the last digits is a plan already, and its prices hold with them fixed."""
@@ -65,7 +71,11 @@ class Search:
         if np.abs(units - np.round(units)).max() > 1e-12 or not self._holds_with(np.round(units), node.x):
             self.attempt(units)
         elif self.best is None or node.objective < self.best.objective:
-            self.best = node
+            self._keep(node)
+
+    def _keep(self, plan: Solution) -> None:
+        self.best = plan
+        interrupts.plan_found()
 
     def dive(self) -> None:
         """Round the dams that matter most, let the rest of the system respond, and go on."""
@@ -96,11 +106,11 @@ class Search:
                     break
         return min(steps, key=lambda step: step[0].objective, default=None)
 
-    def branch(self) -> None:
+    def branch(self, most_nodes: int | None = None) -> None:
         """Split the open node with the lowest bound until the gap is proved, or the node limit is reached."""
         order, closed, next_dive = count(), np.inf, 2
-        waiting = [(self.root.objective, next(order), self.lower, self.upper)]
-        for nodes in range(NODE_LIMIT):
+        waiting = [(self.root.bound, next(order), self.lower, self.upper)]
+        for nodes in range(most_nodes or NODE_LIMIT):
             if not waiting or waiting[0][0] >= self._cutoff or (nodes >= 8 and self._needs_cuts):
                 break
             _, _, lower, upper = waiting[0]
@@ -109,14 +119,14 @@ class Search:
             if node.status in ("stopped", "unbounded"):
                 break
             heapq.heappop(waiting)
-            if not node.has_plan or node.objective >= cutoff:
-                closed = min(closed, node.objective if node.has_plan else cutoff)
+            if not node.has_plan or node.bound >= cutoff:
+                closed = min(closed, node.bound if node.has_plan else cutoff)
             elif not (ranked := self._ranked(node)).size:
                 self._accept(node)
-                closed = min(closed, node.objective)
+                closed = min(closed, node.bound)
             else:
                 for child in self._children(node, ranked[0], lower, upper):
-                    heapq.heappush(waiting, (node.objective, next(order), *child))
+                    heapq.heappush(waiting, (node.bound, next(order), *child))
                 # Once branching has settled the largest dams, rounding the rest does better than it did at the root.
                 if nodes >= next_dive:
                     self._dive(node, lower, upper)
@@ -143,11 +153,9 @@ class Search:
 
     def _holds_with(self, units: Floats, x: Floats) -> bool:
         """A bound holds only to the solver's tolerance, and that much of a huge unit can be a useful plant."""
-        if np.array_equal(x[self.units], units):
-            return True
         exact = x.copy()
         exact[self.units] = units
-        return bool((self.program.violations(exact) <= self.program.violations(x) + WHOLE).all())
+        return bool(self.program.violations(exact)[self._unit_rows].max(initial=0.0) <= 10 * WHOLE)
 
     def _distance(self, node: Solution) -> Floats:
         x = node.x[self.units]

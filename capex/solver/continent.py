@@ -6,14 +6,17 @@ country is a small program of its own, whose exact optimum and whole units are q
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from capex import progress
+from capex import interrupts, progress
 from capex.finance import Floats
 from capex.solver.basis import Basis
 from capex.solver.countries import GRAVE_LOSS, Countries, Settlement
-from capex.solver.highs import Effort
-from capex.solver.program import Program, Solution, Status
+from capex.solver.highs import Effort, Highs
+from capex.solver.program import Program, Solution
+from capex.solver.scaling import TYPICAL_COST
 
 LEAST_ROWS = 100_000
 LEAST_ZONES = 6
@@ -21,6 +24,11 @@ LEAST_GAP = 1e-6
 INTERIOR_TIME = 0.6
 """The share of a time limit that an interior point may take, so that the countries can still be solved."""
 REFITS = 4
+DEAR = 100 * TYPICAL_COST
+"""A price this high comes from a backstop, or from a row that held capacity leaves no room in."""
+SHORTAGE = 1e-3
+"""A backstop runs if an interior point has this many units of it."""
+BRIEF_S = 10.0
 
 
 def is_continental(program: Program, effort: Effort) -> bool:
@@ -51,6 +59,8 @@ class _Continent:
         self.program, self.effort, self.countries = program, effort, countries
         self.best: Floats | None = None
         self.bound = -np.inf
+        self.prices = np.zeros(len(program.row_lower))
+        """The size of each row's price, the highest at any of the interior points."""
 
     @property
     def proved(self) -> bool:
@@ -61,15 +71,66 @@ class _Continent:
         guide, flows = self._interior(self.program)
         if not guide.has_plan:
             return guide
-        self.bound = guide.bound
-        point = self._refitted(guide.x, self._settled(self.program, guide, flows))
-        if not self.proved:
-            self._kept(self.countries.settle(self.program, point, self.best, branch=True))
+        self.bound, settled = guide.bound, self._settled(self.program, guide, flows)
+        has_units, has_stalled = self.program.integer.any(), guide.status != "optimal"
+        if has_stalled and not self.proved:
+            guide, settled = self._guided_by(self._with_milder_penalties(guide)) or (guide, settled)
+        if self.best is not None and not has_units:
+            self.best = self._repaired(self.best)
+        if (has_stalled or not has_units) and not self.proved:
+            guide, settled = self._guided_by(self._by_simplex()) or (guide, settled)
+        if has_units:
+            point = self._refitted(guide.x, settled)
+            if not self.proved:
+                self._kept(self.countries.settle(self.program, point, self.best, branch=True))
         if self.best is None:
             return Solution("stopped")
-        cost = self.program.objective(self.best)
-        status: Status = "optimal" if self.proved else "feasible"
-        return Solution(status, self.best, _prices(self.program, guide), cost, min(self.bound, cost))
+        x = self._repaired(self.best) if has_units else self.best
+        found = Solution("feasible", x, _prices(self.program, guide), self.program.objective(x), self.bound)
+        return self.program.judged(found, self.effort.settings.gap)
+
+    def _guided_by(self, better: Solution) -> tuple[Solution, Settlement] | None:
+        """Take up another solution of the relaxation, if it is one."""
+        if not better.has_plan:
+            return None
+        self.bound = max(self.bound, better.bound)
+        return better, self._kept(self.countries.settle(self.program, better.x))
+
+    def _with_milder_penalties(self, guide: Solution) -> Solution:
+        """The relaxation again, with cheaper backstops in the years in which none runs. That is still a lower bound.
+
+        A row that held capacity leaves no room in can take any price up to a backstop's, and at 1e9 the method stalls.
+        """
+        p, year = self.program, self.program.column_tags.year
+        is_short = np.isin(year, year[(p.backstop_cost > 0) & (guide.x > SHORTAGE * p.column_unit)])
+        relief = np.where(is_short, 0.0, np.maximum(p.backstop_cost - DEAR * p.cost_unit / p.column_unit, 0.0))
+        if not relief.any():
+            return Solution("stopped")
+        return self._interior(replace(p, cost=p.cost - relief, backstop_cost=p.backstop_cost - relief))[0]
+
+    def _by_simplex(self) -> Solution:
+        """The relaxation from the countries' bases, if that is quick."""
+        progress.tick("the interior point is not precise enough: trying the simplex method")
+        highs = Highs(self.program, self._briefly)
+        if self.countries.basis:
+            highs.start_from(self.countries.basis)
+        return highs.run()
+
+    @property
+    def _briefly(self) -> Effort:
+        """For a simplex solve of many countries at once, which could take hours."""
+        return self.effort.at_most(max(BRIEF_S, self.effort.seconds_spent / 4))
+
+    def _repaired(self, x: Floats) -> Floats:
+        """The flows are right to about 1e-7, which a backstop's price can make more than the gap, up or down."""
+        p, level = self.program, self.program.matrix @ x
+        gained = self.prices @ np.maximum(np.maximum(p.row_lower - level, level - p.row_upper), 0.0)
+        dear = (self.prices > DEAR * p.cost_unit) | (p.magnitudes @ (p.backstop_cost * x) > 0)
+        if not dear.any() or (self.proved and gained <= p.allowance(x, self.effort.settings.gap / 10)):
+            return x
+        progress.tick("solving the flows into shortages exactly")
+        exact = self.countries.repaired(p, x, dear, self._briefly)
+        return x if exact is None else exact
 
     def _refitted(self, point: Floats, settled: Settlement) -> Floats:
         """Fix whole units as the countries chose them, and let the flows respond. If some countries lost gravely only
@@ -80,7 +141,7 @@ class _Continent:
             if self.proved or not open_units.any():
                 break
             progress.tick("fitting the flows between countries to the whole units")
-            grave = open_units & (settled.loss > GRAVE_LOSS * abs(program.real_cost(point)))
+            grave = open_units & (settled.loss > GRAVE_LOSS * program.gap_size(point))
             chosen = grave if grave.any() else open_units
             # Where a country found no plan its units are still fractions. More capacity is the safer guess.
             program, open_units = program.fixing(chosen, np.ceil(settled.x[chosen] - 0.01)), open_units & ~chosen
@@ -93,7 +154,10 @@ class _Continent:
     def _interior(self, program: Program) -> tuple[Solution, Floats]:
         from capex.solver.interior import interior_solution  # numba takes half a second to import
 
-        return interior_solution(program, self.effort.share(INTERIOR_TIME), self.countries.between)
+        point, tidied = interior_solution(program, self.effort.share(INTERIOR_TIME), self.countries.between)
+        if point.duals is not None:
+            self.prices = np.maximum(self.prices, np.abs(point.duals))
+        return point, tidied
 
     def _settled(self, program: Program, point: Solution, tidied: Floats) -> Settlement:
         """Even a trickle can matter to a country that has no capacity to spare."""
@@ -107,4 +171,5 @@ class _Continent:
             margin = p.allowance(x, self.effort.settings.gap / 100)
             if self.best is None or p.objective(x) < p.objective(self.best) - margin:
                 self.best = x
+                interrupts.plan_found()
         return settled

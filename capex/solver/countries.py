@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from capex import progress
 from capex.finance import Floats
+from capex.interrupts import Threads
 from capex.solver.basis import Basis
 from capex.solver.branch import Search
 from capex.solver.cores import usable_cores
@@ -37,7 +37,7 @@ class Countries:
     """``between`` marks the columns of no single country. ``basis`` is where the countries last left off."""
 
     def __init__(self, program: Program, effort: Effort, basis: Basis | None) -> None:
-        zone, size = np.where(crossing_columns(program), -1, program.column_tags.zone), abs(program.matrix)
+        zone, size = np.where(crossing_columns(program), -1, program.column_tags.zone), program.magnitudes
         zones, widths = np.unique(zone[zone >= 0], return_counts=True)
         self.between, self.basis = zone < 0, basis
         self._parts = [(size @ (zone == each) > 0, zone == each) for each in zones[np.argsort(-widths)]]
@@ -60,12 +60,36 @@ class Countries:
             loss[columns] = country.cost @ (found.x - point[columns]) if found.has_plan else np.inf
             return basis
 
-        with ThreadPoolExecutor(usable_cores() if self._apart else 1) as pool:
+        with Threads(usable_cores() if self._apart else 1) as pool:
             for done, basis in enumerate(pool.map(solve, self._parts), start=1):
                 progress.tick(f"{done} of {len(self._parts)} countries settled")
                 bases += [basis] if basis else []
         self.basis = Basis.joined(bases) if bases else self.basis
         return Settlement(x, loss)
+
+    def repaired(self, program: Program, x: Floats, dear_rows: Flags, effort: Effort) -> Floats | None:
+        """The plan with the flows in ``dear_rows`` solved exactly, together with the countries at their ends.
+
+        Whole units stay as they are, and other rows may be missed by as much as they are now.
+        """
+        size = program.magnitudes
+        columns = self.between & (dear_rows @ size > 0)
+        ends = size @ columns > 0
+        for rows, own in self._parts:
+            columns = columns | (own & (rows & ends).any())
+        level = np.where(dear_rows, np.nan, program.matrix @ x)
+        loose = replace(
+            program, row_lower=np.fmin(program.row_lower, level), row_upper=np.fmax(program.row_upper, level)
+        )
+        columns &= ~program.integer
+        highs = Highs(loose.part(size @ columns > 0, columns, x), effort)
+        if self.basis:
+            highs.start_from(self.basis)
+        if not (found := highs.run()).has_plan:
+            return None
+        exact = x.copy()
+        exact[columns] = found.x
+        return exact
 
     def _solved(self, country: Program, to_beat: Floats | None, branch: bool) -> tuple[Solution, Basis | None]:
         highs = Highs(country, self._effort)

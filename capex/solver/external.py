@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from dataclasses import replace
 from typing import Any
@@ -13,9 +12,14 @@ import pandas as pd
 import xarray as xr
 from linopy.csr import CSRLinearExpression, Grid
 
-from capex.errors import InputError, NoPlanError, Problem
+from capex.errors import InputError, Problem, warn
+from capex.other_solvers import run_in_linopy
+from capex.solver.certificate import certified, duality_gap
 from capex.solver.highs import Effort, Highs
 from capex.solver.program import Program, Solution
+
+SIX_DIGITS = 1e-5
+"""The precision of what GLPK reports, which is the least of any solver."""
 
 # Each solver's names for the relative gap and the time limit.
 _OPTIONS = {
@@ -49,28 +53,37 @@ def run_external(program: Program, effort: Effort, relative_gap: float) -> Solut
     model, order, rows = _as_linopy(program)
     if not len(rows):  # not every solver reads a file without constraints
         return _by_highs(program, effort)
-    logger = logging.getLogger("linopy")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        status, condition = model.solve(name, progress=False, **options)
-    except Exception as error:  # each solver has its own error types, for licences above all
-        raise NoPlanError(f"the solver {name} failed: {error}") from error
-    finally:
-        logger.setLevel(level)
+    status, condition = run_in_linopy(model, name, options)
     if status != "ok":
         return Solution("infeasible") if condition == "infeasible" else _without_plan(program, effort)
 
-    x, duals = np.empty(len(order)), None
+    x = np.empty(len(order))
     x[order] = np.nan_to_num(model.matrices.sol)
     if program.violations(x).max(initial=0.0) > 1e-3:
         return _without_plan(program, effort)
-    if not integer:
-        duals = np.bincount(rows, np.nan_to_num(model.matrices.dual), len(program.row_lower)).astype(float)
-    cost = program.objective(x)
+    x = program.without_dust(x)
+    found = Solution("feasible", x, None, program.objective(x))
     if condition != "optimal":
-        return Solution("feasible", x, duals, cost)
-    return Solution("optimal", x, duals, cost, cost - integer * relative_gap * abs(cost - program.offset))
+        return found
+    if integer:
+        return replace(found, status="optimal", bound=found.objective - relative_gap * abs(float(program.cost @ x)))
+    duals = np.bincount(rows, np.nan_to_num(model.matrices.dual), len(program.row_lower)).astype(float)
+    return _with_true_prices(program, effort, replace(found, duals=duals))
+
+
+def _with_true_prices(program: Program, effort: Effort, found: Solution) -> Solution:
+    """A solver's prices count only if they prove its plan optimal. SCIP's, after its presolve, seldom do."""
+    assert found.duals is not None
+    checked, name = certified(program, found, effort.settings.gap), effort.settings.solver
+    are_true = duality_gap(program, found.x, found.duals, SIX_DIGITS) <= program.allowance(found.x, SIX_DIGITS / 10)
+    if are_true and checked.status == "optimal":
+        return checked
+    if (again := _by_highs(program, effort)).has_plan:
+        warn(f"the prices from {name} do not prove its plan optimal, so HiGHS solved the linear program again")
+        return again
+    if not are_true:
+        warn(f"the prices from {name} do not prove its plan optimal, and there was no time for HiGHS: none are given")
+    return checked if are_true else replace(checked, duals=None)
 
 
 def _without_plan(program: Program, effort: Effort) -> Solution:
@@ -80,8 +93,7 @@ def _without_plan(program: Program, effort: Effort) -> Solution:
 
 
 def _by_highs(program: Program, effort: Effort) -> Solution:
-    without_options = replace(effort, settings=effort.settings.updated(options={}))
-    return Highs(program, without_options, integer=True).run()
+    return Highs(program, effort, integer=True).run()
 
 
 def _as_linopy(program: Program) -> tuple[linopy.Model, np.ndarray, np.ndarray]:

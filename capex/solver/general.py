@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from capex.finance import Floats
-from capex.solver.external import run_external
+from capex.solver.external import SIX_DIGITS, run_external
 from capex.solver.highs import Effort, Highs
 from capex.solver.program import Program, Solution
 
@@ -16,7 +16,7 @@ def solve_general(program: Program, effort: Effort, known: Floats | None, bound:
     """``known`` is a plan and ``bound`` a cost that no plan is below."""
     if not program.integer.any():
         return _linear(program, effort)
-    gap, found = effort.settings.gap, Solution("stopped")
+    gap, found, given = effort.settings.gap, Solution("stopped"), bound
     # Solvers measure the gap on the whole objective. What that may be is known only once a plan shows its backstops.
     for _ in range(3):
         attempt = _integer(program, effort, known, None if known is None else program.allowance(known, gap))
@@ -30,8 +30,9 @@ def solve_general(program: Program, effort: Effort, known: Floats | None, bound:
     built = program.fixing(program.integer, np.round(found.x[program.integer])).relaxed()
     priced = _linear(built, Effort(effort.settings.model_copy(update={"time_limit": None})))
     found = priced if priced.has_plan else found
-    proved = found.objective - bound <= 1.001 * program.allowance(found.x, gap)
-    return replace(found, status="optimal" if proved else "feasible", bound=min(bound, found.objective))
+    if found.objective < bound - program.allowance(found.x, max(gap, SIX_DIGITS)):
+        bound = given  # A plan below the solver's bound shows that bound to be false.
+    return program.judged(replace(found, bound=bound), gap)
 
 
 def _linear(program: Program, effort: Effort) -> Solution:

@@ -10,9 +10,11 @@ import pandas as pd
 from capex import progress
 from capex.errors import warn
 from capex.finance import Floats
+from capex.interrupts import interruptible
 from capex.solver.basis import Basis
 from capex.solver.blas import single_threaded
 from capex.solver.branch import Search
+from capex.solver.certificate import certified
 from capex.solver.continent import is_continental, solve_continent
 from capex.solver.external import require_solver
 from capex.solver.general import solve_general
@@ -36,19 +38,33 @@ class Start:
     caution: Caution = field(default_factory=Caution)
 
 
-@single_threaded()
 def solve_program(program: Program, settings: Settings, start: Solution | None = None) -> Solution:
     """Solve to the settings' gap. ``start`` is the solution of a similar program; if its plan is feasible here, the
-    answer is at least as good.
+    answer is at least as good. Ctrl-C raises ``Interrupted``, with the solution so far.
     """
     require_solver(settings.solver)
-    program, effort = program.relaxed() if settings.relax else program, Effort(settings)
-    hint = start.x if start and len(start.x) == len(program.cost) else None
+    program = program.relaxed() if settings.relax else program
+    hint = start.x / program.column_unit if start and len(start.x) == len(program.cost) else None
+    state: Start = start.start if start and start.start else Start()
+
+    def solve() -> Solution:
+        with single_threaded():
+            scaled = program.scaled()
+            found = _solved(scaled, Effort(settings), hint, state)
+        if found.has_plan:
+            x = scaled.without_dust(found.x)
+            cost = scaled.objective(x)
+            found = replace(found, x=x, objective=cost, bound=min(found.bound + min(cost - found.objective, 0), cost))
+        return program.unscaled(found)
+
+    return interruptible(solve, keep_plan=True)
+
+
+def _solved(program: Program, effort: Effort, hint: Floats | None, state: Start) -> Solution:
+    settings = effort.settings
     known = hint if hint is not None and program.admits(hint) else None
     if not settings.reductions:
-        return solve_general(program, effort, known)
-
-    state: Start = start.start if start and start.start else Start()
+        return _no_worse_than(known, solve_general(program, effort, known), program, settings)
     for attempt in range(1, ATTEMPTS + 1):
         reduction = reduced(program, state.caution)
         small = reduction.program
@@ -61,25 +77,42 @@ def solve_program(program: Program, settings: Settings, start: Solution | None =
             found, basis = solve_general(small, effort, None), None
         restored = reduction.restore(found)
         if isinstance(restored, Solution):
+            if restored.status == "optimal" and not program.integer.any() and not is_continental(small, effort):
+                restored = _certified_whole(program, effort, restored)
             return replace(_no_worse_than(known, restored, program, settings), start=Start(basis, state.caution))
         progress.tick("putting back detail that matters")
         state = Start(basis, restored if attempt < REFINEMENTS else replace(restored, slices=True))
-    return solve_general(program, effort, known)
+    return _no_worse_than(known, solve_general(program, effort, known), program, settings)
 
 
-@single_threaded()
+def _certified_whole(program: Program, effort: Effort, restored: Solution) -> Solution:
+    """The prices must prove the optimum of the whole program too, which checks the reductions. Else it is solved."""
+    checked = certified(program, restored, effort.settings.gap)
+    if checked.status == "optimal":
+        return checked
+    progress.tick("the prices do not prove the plan optimal: solving without the reductions")
+    plain = solve_general(program, effort, None)
+    return plain if plain.has_plan and plain.bound > checked.bound else checked
+
+
 def relaxed_bound(program: Program, settings: Settings, start: Start | None) -> tuple[float, Floats | None]:
     """A cost that no plan is below, and the prices that prove it, by the interior-point method. Rows that the
     reductions remove have no price. There are none at all if the method cannot tell.
     """
-    from capex.solver.interior import interior_solution  # numba takes half a second to import
 
-    small = reduced(program, (start or Start()).caution).program
-    found, _ = interior_solution(small, Effort(settings), np.zeros(len(small.cost), bool))
-    if found.duals is None:
-        return -np.inf, None
-    prices = pd.Series(found.duals, small.row_tags.key).reindex(program.row_tags.key, fill_value=0.0)
-    return found.bound, prices.to_numpy()
+    @single_threaded()
+    def solve() -> tuple[float, Floats | None]:
+        from capex.solver.interior import interior_solution  # numba takes half a second to import
+
+        small = reduced(program.scaled(), (start or Start()).caution).program
+        found, _ = interior_solution(small, Effort(settings), np.zeros(len(small.cost), bool))
+        if found.duals is None:
+            return -np.inf, None
+        prices = pd.Series(found.duals, small.row_tags.key).reindex(program.row_tags.key, fill_value=0.0)
+        found = program.unscaled(Solution("stopped", duals=prices.to_numpy(), bound=found.bound))
+        return found.bound, found.duals
+
+    return interruptible(solve)
 
 
 def _no_worse_than(known: Floats | None, found: Solution, program: Program, settings: Settings) -> Solution:
@@ -88,9 +121,7 @@ def _no_worse_than(known: Floats | None, found: Solution, program: Program, sett
         found.has_plan and found.objective <= program.objective(known) + program.allowance(known, 0.0)
     ):
         return found
-    cost = program.objective(known)
-    proved = cost - found.bound <= program.allowance(known, settings.gap)
-    return Solution("optimal" if proved else "feasible", known, found.duals, cost, min(found.bound, cost))
+    return program.judged(Solution("feasible", known, found.duals, program.objective(known), found.bound), settings.gap)
 
 
 def _warm(
@@ -104,7 +135,8 @@ def _warm(
         found, countries = solve_continent(program, effort, basis)
         if found.status != "stopped" or not effort.seconds_left:
             return found, countries
-        warn("the interior-point method gave no plan. The simplex method takes over, and can take hours at this size.")
+        if effort.settings.time_limit is None:
+            warn("the interior-point method gave no plan. The simplex method takes over, and can take hours.")
     highs = Highs(program, effort)
     if basis := basis or zone_basis(program, effort):
         highs.start_from(basis)
@@ -116,14 +148,21 @@ def _warm(
         return root, basis
 
     search = Search(highs, root)
-    search.dive()
-    if units is not None and (not search.proved or (search.best and search.best.objective > to_beat)):
+    if units is not None and program.gap_base is not None:
+        # Rows that hold whole costs make rounding slow, and often leave it no room.
         search.attempt(units)
+        search.complete(units)
+        if not search.proved:
+            search.dive()
+    else:
+        search.dive()
+        if units is not None and (not search.proved or (search.best and search.best.objective > to_beat)):
+            search.attempt(units)
     if not search.proved:
         search.branch()
     best = search.result()
     if search.proved or not effort.seconds_left:
         return best or Solution("stopped"), basis
     progress.tick("closing the gap with HiGHS's branch and cut")
-    found = solve_general(program, effort, best.x if best else None, search.bound if best else root.objective)
+    found = solve_general(program, effort, best.x if best else None, search.bound if best else root.bound)
     return found if found.has_plan else best or found, basis

@@ -5,6 +5,7 @@ These are hints. The reductions check what they rely on against the matrix itsel
 
 from __future__ import annotations
 
+import math
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -29,12 +30,14 @@ class Kind(IntEnum):
     OUTPUT_CEILING = 4
     LIMIT = 5
     BALANCE = 6
+    COUNT = 7
 
 
 _KINDS = {
     "rate_of_activity": Kind.RATE,
     "new_capacity": Kind.CAPACITY,
     "standing_capacity": Kind.CAPACITY,
+    "units_built": Kind.COUNT,
     "capacity_stock": Kind.STOCK,
     "capacity_in_slice": Kind.OUTPUT_CEILING,
     "availability": Kind.OUTPUT_CEILING,
@@ -48,7 +51,8 @@ class Tags:
     """One entry for each row or column; −1 where a field does not apply.
 
     ``key`` identifies it across scenarios of the same shape. Members of one ``bundle`` differ only in their
-    timeslice, whose length is ``share``. ``zone`` is a country or region.
+    timeslice, whose length is ``share``. ``zone`` is a country or region. ``unit`` is its natural size in the
+    model's units, or NaN if that is to be taken from the terms beside it.
     """
 
     key: Ints
@@ -59,11 +63,12 @@ class Tags:
     share: Floats
     zone: Ints
     year: Ints
+    unit: Floats
 
     @classmethod
     def blank(cls, count: int, name: str = "") -> Tags:
-        none = np.full(count, -1)
-        return cls(_keys(name, np.arange(count)), np.zeros(count, int), none, none, none, np.ones(count), none, none)
+        none, keys = np.full(count, -1), _keys(name, np.arange(count))
+        return cls(keys, np.zeros(count, int), none, none, none, np.ones(count), none, none, np.full(count, np.nan))
 
     @classmethod
     def joined(cls, parts: list[Tags]) -> Tags:
@@ -95,6 +100,22 @@ def tags_of(model: Model, blocks: dict[str, Block | int]) -> Tags:
     return Tags.joined([Tags.blank(0), *parts])
 
 
+def series_of(blocks: list[Block | int]) -> tuple[Ints, Ints]:
+    """A number for each member of the blocks that is the same for all slices and years, and each number's block.
+
+    Limits and the user's own families have −1: a limit says little of how large an amount is.
+    """
+    series, families, count = [], [np.zeros(0, int)], 0
+    for family, block in enumerate(blocks):
+        if isinstance(block, int) or block.role == "limit":
+            series.append(np.full(block if isinstance(block, int) else len(block.cells), -1))
+            continue
+        series.append(count + block.cells // math.prod(shape_of(block.axes[1:])))
+        families.append(np.full(len(block.axes[0]), family))
+        count += len(block.axes[0])
+    return np.concatenate(series), np.concatenate(families)
+
+
 def _keys(name: str, cells: Ints) -> Ints:
     return (zlib.crc32(name.encode()) >> 8 << 36) + cells
 
@@ -114,7 +135,8 @@ def _block_tags(model: Model, block: Block, zones: _Zones) -> Tags:
         share = model.data.read("YearSplit", index.slice, index.year)[position[index.slice], position[index.year]]
     kind = _KINDS.get(block.name, Kind.LIMIT if block.role == "limit" and (plant >= 0).all() else Kind.OTHER)
     zone, year = zones.along(first)[position[first]], position.get(index.year, none)
-    return Tags(_keys(block.name, block.cells), np.full(count, int(kind)), plant, fuel, bundle, share, zone, year)
+    keys, unit = _keys(block.name, block.cells), np.full(count, np.nan)
+    return Tags(keys, np.full(count, int(kind)), plant, fuel, bundle, share, zone, year, unit)
 
 
 def _place(axis: Axis, within: Axis, columns: tuple[str, ...]) -> Ints:

@@ -6,11 +6,10 @@ size, so the parts together are much cheaper than the whole, and they solve side
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from capex import progress
+from capex.interrupts import Threads
 from capex.solver.basis import Basis
 from capex.solver.cores import usable_cores
 from capex.solver.highs import Effort, Highs
@@ -39,7 +38,7 @@ def zone_basis(program: Program, effort: Effort) -> Basis | None:
         return highs.basis()
 
     bases = []
-    with ThreadPoolExecutor(usable_cores()) as pool:
+    with Threads(usable_cores()) as pool:
         for done, basis in enumerate(pool.map(solved, zones[np.argsort(-sizes)]), start=1):
             progress.tick(f"{done} of {len(zones)} countries solved on their own")
             bases += [basis] if basis else []

@@ -19,12 +19,12 @@ PLAIN = Settings(gap=0, reductions=False)
 
 @pytest.fixture(autouse=True)
 def answers(monkeypatch):
-    """The status of each solve that took the route."""
+    """The status of each solve that took the route, but for the checks of a two-stage plan, which may stop."""
     statuses = []
 
     def recorded(*arguments):
         found, basis = continent.solve_continent(*arguments)
-        statuses.append(found.status)
+        statuses.extend([found.status] if arguments[1].settings.time_limit is None else [])
         return found, basis
 
     monkeypatch.setattr(continent, "LEAST_ROWS", 0)

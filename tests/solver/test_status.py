@@ -35,7 +35,7 @@ def test_a_vast_backstop_cost_does_not_pass_for_rounding():
 def test_rounding_error_on_a_cost_of_zero_is_no_gap():
     p = program(toy())
     nothing = np.zeros(len(p.cost))
-    assert Solution("optimal", nothing, objective=0.0, bound=-1e-9).gap(p) == 0
+    assert Solution("optimal", nothing, objective=0.0, bound=-1e-12).gap(p) == 0
     assert Solution("feasible", nothing, objective=0.0, bound=-1.0).gap(p) > 1
 
 

@@ -122,10 +122,11 @@ def _first_stage(index: RowIndex, stretch: Stretch, rows: Ints) -> list[str]:
     """Fixed builds that would ease the conflict if they could change."""
     program, lines = stretch.program, []
     pull = np.where(program.lower == program.upper, stretch.duals[rows] @ program.matrix[rows], 0.0)
+    noise = 1e-9 * (np.abs(stretch.duals[rows]) @ program.magnitudes[rows])
     for variable, column in _FIRST_STAGE.items():
         span = program.columns.get(variable, slice(0, 0))
         for sign, verdict in ((1, "too little"), (-1, "too much")):
-            members = np.flatnonzero((sign * pull[span] > 1e-9) & ((sign > 0) | (program.lower[span] > 0)))
+            members = np.flatnonzero((sign * pull[span] > noise[span]) & ((sign > 0) | (program.lower[span] > 0)))
             if len(members):
                 labels = index.model.variables[variable].labels(members).assign(pull=sign * pull[span][members])
                 names = labels.groupby(column)["pull"].sum().sort_values(ascending=False, kind="stable").index

@@ -62,6 +62,11 @@ def stretch(program: Program, prices: Floats, is_demand: Flags, settings: Settin
     missed, duals = np.zeros(height), np.zeros(height)
     if solution.has_plan:
         amounts = solution.x[width:]
-        np.add.at(missed, rows, np.where((amounts > NOISE) & (prices[rows] > 0), -signs * amounts, 0.0))
+        np.add.at(
+            missed,
+            rows,
+            np.where((amounts > NOISE * elastic.column_unit[width:]) & (prices[rows] > 0), -signs * amounts, 0.0),
+        )
         duals = duals if solution.duals is None else solution.duals
-    return Stretch(program, solution.status, missed, np.where(np.abs(duals) > 1e-11, duals, 0.0))
+    least_price = 1e-11 * elastic.cost_unit / elastic.row_unit
+    return Stretch(program, solution.status, missed, np.where(np.abs(duals) > least_price, duals, 0.0))

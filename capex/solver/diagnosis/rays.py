@@ -41,13 +41,13 @@ def explain_unbounded(model: Model, program: Program, settings: Settings) -> lis
 
 
 def _ray(program: Program, settings: Settings) -> Floats | None:
-    """The steepest direction, within a unit box, that no row or bound ever stops."""
+    """The steepest direction, within one unit of each column, that no row or bound ever stops."""
     cone = replace(
         program.relaxed(),
         row_lower=np.where(np.isfinite(program.row_lower), 0.0, -np.inf),
         row_upper=np.where(np.isfinite(program.row_upper), 0.0, np.inf),
-        lower=np.where(np.isfinite(program.lower), 0.0, -1.0),
-        upper=np.where(np.isfinite(program.upper), 0.0, 1.0),
+        lower=np.where(np.isfinite(program.lower), 0.0, -program.column_unit),
+        upper=np.where(np.isfinite(program.upper), 0.0, program.column_unit),
         backstop_cost=np.zeros_like(program.cost),
         offset=0.0,
     )

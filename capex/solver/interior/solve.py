@@ -6,6 +6,7 @@ import numpy as np
 
 from capex import progress
 from capex.finance import Floats
+from capex.solver.certificate import signed
 from capex.solver.highs import Effort, Highs
 from capex.solver.interior.path import LEEWAY, Path
 from capex.solver.interior.standard import Standard
@@ -64,7 +65,7 @@ def _followed(path: Path, form: Standard, program: Program, effort: Effort) -> S
     for iteration in range(1, MOST_ITERATIONS + 1):
         if not effort.seconds_left or iteration > last_chance or not path.advance():
             break
-        x, duals = form.point(program, path.values), _signed(program, form.row_scale * path.duals)
+        x, duals = form.point(program, path.values), signed(program, form.row_scale * path.duals)
         bound, unsure = _proved_by(program, program.cost, duals, x)
         cost, bound = program.objective(x), bound - 2 * unsure + program.offset
         # A point that misses its rows by a hair can be cheaper than any plan, which is no more use than dearer.
@@ -80,11 +81,6 @@ def _followed(path: Path, form: Standard, program: Program, effort: Effort) -> S
         elif not best.has_plan and _refutes(program, duals, x):
             return Solution("infeasible")
     return best
-
-
-def _signed(program: Program, duals: Floats) -> Floats:
-    """A row has no price on a side where it has no bound."""
-    return np.where(np.isfinite(np.where(duals > 0, program.row_lower, program.row_upper)), duals, 0.0)
 
 
 def _proved_by(program: Program, cost: Floats, duals: Floats, x: Floats) -> tuple[float, float]:

@@ -8,16 +8,17 @@ import numpy as np
 
 from capex.solver.program import Program, Solution
 from capex.solver.reduce.step import Caution, Step, widened
+from capex.solver.scaling import TYPICAL_AMOUNT
 from capex.solver.structure import Kind
 
-SMALLEST_TOKEN = 9_900.0
+FAR = 100 * TYPICAL_AMOUNT
+"""A limit is a token if every column under it could have this many units."""
 
 
 def without_token_limits(program: Program, caution: Caution) -> Step:
-    limit = np.clip(program.row_upper, 1.0, 1e30)
-    near_power_of_ten = np.abs(limit / 10 ** np.round(np.log10(limit)) - 1) < 0.01
-    token = near_power_of_ten & (limit >= SMALLEST_TOKEN) & np.isneginf(program.row_lower)
+    token = (program.row_upper > FAR * (program.magnitudes @ program.column_unit)) & np.isneginf(program.row_lower)
     token &= np.isin(program.row_tags.kind, (Kind.LIMIT, Kind.OTHER))
+    token &= program.magnitudes @ (program.cost < 0) == 0  # what earns money will run up to any limit
     if caution.limits or not token.any():
         return Step(program)
     columns, zero = np.ones(len(program.cost), bool), np.zeros(len(program.cost))

@@ -19,7 +19,9 @@ from capex.solver.reduce.step import Step, widened
 
 TOLERANCE = 1e-9
 CROSSING = 1e-7
-"""Bounds may cross by the solver's tolerance, as they do when another solve's capacities are held."""
+"""Bounds may cross by the solver's tolerance, or by ten times that share of their size. They do when another solve's
+capacities are held, and when the input was rounded.
+"""
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ class _Presolve:
     def open(self) -> Flags:
         """Columns whose bounds cross further stay open, so that the solver reports them."""
         room = self.upper - self.lower
-        return ~((room <= TOLERANCE) & (room >= -CROSSING * np.clip(self.lower, 1.0, 10.0)))
+        return ~((room <= TOLERANCE) & (room >= -CROSSING * np.maximum(10 * self.lower, 1.0)))
 
     def settled(self) -> Floats:
         return np.where(self.open, 0.0, self.lower)
@@ -159,7 +161,7 @@ def presolved(program: Program, rounds: int) -> Step:
 def solved_directly(program: Program) -> Solution:
     """The values that solve one of the easy programs by which a reduction is undone."""
     step = presolved(program, rounds=2)
-    found = Highs(step.program, Effort()).run()
+    found = Highs(step.program, Effort(stoppable=False)).run()
     restored = step.restore(replace(found, duals=None)) if found.has_plan else found
     assert isinstance(restored, Solution)
     return restored
