@@ -32,7 +32,8 @@ Ignore = Annotated[
 Gap = Annotated[
     float | None,
     typer.Option(
-        help="Gap to prove, relative to the cost without backstops. Default: 0.0001.", rich_help_panel=_SOLVER
+        help="Gap to prove: a share of the cost without backstops, or of a regret. Default: 0.0001.",
+        rich_help_panel=_SOLVER,
     ),
 ]
 Relax = Annotated[bool, typer.Option("--relax", help="Allow fractions of whole units.", rich_help_panel=_SOLVER)]

@@ -21,4 +21,12 @@ CvarLevel = Annotated[
 Decompose = Annotated[
     bool | None, typer.Option("--decompose/--extensive", help=_DECOMPOSE, show_default=False, rich_help_panel=_METHOD)
 ]
+FreezeCommissioning = Annotated[
+    bool,
+    typer.Option(
+        "--freeze-commissioning",
+        help="Freeze what enters service by the freeze year, whatever its lead time, as Carlino (2021) does.",
+        rich_help_panel=_METHOD,
+    ),
+]
 Workers = Annotated[int | None, typer.Option(metavar="N", help=_WORKERS, rich_help_panel="Workers")]

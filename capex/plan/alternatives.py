@@ -16,6 +16,7 @@ from capex.plan.forcing import DECISIONS, Force
 from capex.plan.planner import Planner
 from capex.results import Forced
 from capex.solver import Program
+from capex.solver.program import WHOLE
 
 
 def alternatives(planner: Planner, base: Choice, dams: Mapping[str, str], decompose: bool | None) -> tuple[Forced, ...]:
@@ -28,18 +29,23 @@ def alternatives(planner: Planner, base: Choice, dams: Mapping[str, str], decomp
             found[force] = error.status
         except NoPlanError:
             found[force] = "stopped"
+        except KeyboardInterrupt:
+            planner.interrupted = True
+        if planner.interrupted:
+            found[force] = "stopped"
+            break
     return tuple(_row(planner, base, dams[force.technology], force, choice) for force, choice in found.items())
 
 
 def _obeys(planner: Planner, choice: Choice, force: Force) -> bool:
     def within(program: Program, x: np.ndarray) -> bool:
-        return bool(((x >= program.lower - 1e-6) & (x <= program.upper + 1e-6)).all())
+        return bool((np.maximum(program.lower - x, x - program.upper)[program.integer] <= WHOLE).all())
 
-    freeze = choice.stage.freeze
-    if choice.hedge and not within(force.applied(choice.hedge.case, freeze), choice.hedge.plan.x):
+    timing = choice.stage.timing
+    if choice.hedge and not within(force.applied(choice.hedge.case, timing), choice.hedge.plan.x):
         return False
     plans = choice.trial.plans.items()
-    return all(within(force.applied(planner.case(name), freeze), plan.x) for name, plan in plans if plan.has_plan)
+    return all(within(force.applied(planner.case(name), timing), plan.x) for name, plan in plans if plan.has_plan)
 
 
 def _replanned(planner: Planner, base: Choice, force: Force, decompose: bool | None) -> Choice:

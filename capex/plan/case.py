@@ -9,12 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from capex import progress
-from capex.errors import CapexError, InfeasibleError, NoPlanError, warn
+from capex.errors import CapexError, InfeasibleError, Interrupted, NoPlanError, warn
 from capex.model import Model, build_model
+from capex.model.cost_levels import CostLevels
 from capex.pack import Pack
 from capex.pack.checks import require_valid
 from capex.results import Result
 from capex.results.extract import tables_of
+from capex.results.penalties import dominant_technologies
 from capex.solver import Program, Solution, program_of
 from capex.solver.diagnosis import explain
 from capex.study.settings import Settings
@@ -46,7 +48,10 @@ class Case:
             limit = f"its time limit of {settings.time_limit:g} s" if settings.time_limit else "a numerical difficulty"
             return NoPlanError(f"{self.name}: the solver stopped at {limit} before it had a plan")
         with progress.step(f"Finding out why {self.name} is {solution.status}"):
-            findings = explain(self.model, program or self.program, solution.status, settings)
+            try:
+                findings = explain(self.model, program or self.program, solution.status, settings)
+            except Interrupted:  # What the diagnosis had found is no plan.
+                raise Interrupted from None
         return InfeasibleError(f"{self.name} is {solution.status}.", solution.status, findings)
 
     def result(self, solution: Solution, settings: Settings, seconds: Mapping[str, float] | None = None) -> Result:
@@ -59,20 +64,22 @@ class Case:
             row = int(violations.argmax())
             family = next(name for name, span in program.rows.items() if span.start <= row < span.stop)
             warn(f"{self.name}: the solver's plan misses a {family} constraint by a relative {worst:.1e}")
+        tables, plants = tables_of(model, program, solution), model.index.plant.labels["TECHNOLOGY"]
         result = Result(
             name=self.name,
             status=solution.status if worst <= TOLERANCE else "feasible",
             total_discounted_cost=program.objective(solution.x),
             gap=solution.gap(program),
-            tables=tables_of(model, program, solution),
+            tables=tables,
             sets=model.pack.sets,
             meta=model.pack.meta,
             settings=settings,
             whole_units=tuple(units.labels.itertuples(index=False, name=None)),
             largest_violation=worst,
             seconds=dict(seconds or {}),
+            dominant=dominant_technologies(tables, set(plants[CostLevels.of(model).penalties])),
         )
         parts, total = list(result.costs.values()), result.total_discounted_cost
-        if not math.isclose(sum(parts), total, abs_tol=1e-8 * np.abs(parts).sum() + 1e-6):
+        if not math.isclose(sum(parts), total, abs_tol=1e-8 * np.abs(parts).sum() + program.rounding(solution.x)):
             warn(f"{self.name}: the cost tables add up to {sum(parts):,.8g}, but the objective is {total:,.8g}")
         return result

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from capex.errors import InputError
+from capex.errors import InputError, Interrupted
+from capex.finance import Floats
 from capex.model import build_model
 from capex.pack import Pack
 from capex.plan.case import Case
@@ -22,16 +23,20 @@ NAME = "the plan for all scenarios at once"
 
 @dataclass(frozen=True, eq=False)
 class Hedge:
-    """The plan, and the envelope under the costs that are worst for it."""
+    """The plan, and the envelope under the costs that are worst for it. ``program`` is the one that was solved, in
+    which the plan is ``x``; it may have a column and some rows more, for the worst of several costs.
+    """
 
     case: Case
     plan: Solution
+    program: Program
+    x: Floats
 
 
 def solve_counterpart(
     packs: Mapping[str, Pack], settings: Settings, stage: Stage | None = None, start: Solution | None = None
 ) -> Hedge:
-    """``stage`` is needed only if it forces a decision."""
+    """``stage`` is needed only if it forces a decision. Ctrl-C raises ``Interrupted``, with the Hedge so far."""
     variants = envelope(packs)
     first = Case.unchecked(NAME, variants[0])
     shared = stage.program(first) if stage else first.program
@@ -40,16 +45,26 @@ def solve_counterpart(
     # The costs that are worst for the optimum are often plain to see, which spares the solver dense rows.
     solution, binding = start, [max(programs, key=lambda program: (program.cost - program.backstop_cost).sum())]
     while True:
-        solution = solve_program(_worst_of(binding), settings, solution)
+        solved, is_interrupted = _worst_of(binding), False
+        try:
+            solution = solve_program(solved, settings, solution)
+        except Interrupted as stop:
+            if not (stop.result and stop.result.has_plan):
+                raise Interrupted from None
+            solution, is_interrupted = stop.result, True
         if not solution.has_plan:
             raise first.failure(solution, settings, shared)
         rows, columns = shared.matrix.shape
         x = solution.x[:columns]
         worst = max(programs, key=lambda program: program.objective(x))
-        if worst in binding or worst.objective(x) <= solution.objective + 1e-9 * abs(solution.objective):
+        is_worst = worst in binding or worst.objective(x) <= solution.objective + worst.allowance(x, 0.0)
+        if is_worst or is_interrupted:
             duals = None if solution.duals is None else solution.duals[:rows]
             case = first if worst is shared else Case.unchecked(NAME, variants[programs.index(worst)])
-            return Hedge(case, replace(solution, x=x, duals=duals, objective=worst.objective(x)))
+            plan = worst.judged(replace(solution, x=x, duals=duals, objective=worst.objective(x)), settings.gap)
+            if is_interrupted:
+                raise Interrupted(Hedge(case, plan, solved, solution.x))
+            return Hedge(case, plan, solved, solution.x)
         binding.append(worst)
 
 

@@ -15,20 +15,25 @@ DEFAULT_CVAR_LEVEL = 0.9
 
 @dataclass(frozen=True, eq=False)
 class Criterion:
-    """``expected`` is (1 − cvar_weight) × the mean + cvar_weight × the CVaR (Rockafellar and Uryasev 2000)."""
+    """``expected`` is (1 − cvar_weight) × the mean + cvar_weight × the CVaR (Rockafellar and Uryasev 2000).
+
+    With ``ceilings`` it counts only where no scenario costs more than its own, give or take ``leeway``.
+    """
 
     method: str
     probabilities: Floats
     cvar_weight: float = 0.0
     cvar_level: float = DEFAULT_CVAR_LEVEL
+    ceilings: Floats | None = None
+    leeway: float = 0.0
 
     @property
     def is_maximum(self) -> bool:
         return self.method in (MINIMAX, REGRET)
 
     def value(self, costs: Floats, foresight: Floats) -> float:
-        """Infinite if some scenario, however unlikely, has no plan."""
-        if not np.isfinite(costs).all():
+        """Infinite if some scenario, however unlikely, has no plan within its ceiling."""
+        if not np.isfinite(costs).all() or (self.ceilings is not None and (costs > self.ceilings + self.leeway).any()):
             return np.inf
         if self.is_maximum:
             return max(float((costs - foresight).max()), 0.0) if self.method == REGRET else float(costs.max())

@@ -11,10 +11,11 @@ import numpy as np
 from capex.errors import InputError, Problem, did_you_mean, some
 from capex.pack import Pack
 from capex.plan.case import Case
+from capex.results.freeze import Freeze, Plant
 from capex.solver import Program
 
 COMMIT, WAIT, NEVER = DECISIONS = ("commit", "wait", "never")
-"""Built by the freeze year; not built by then, though any future may build it later; not built in any future."""
+"""Built in the first stage; not built in it, though any future may build it later; not built in any future."""
 
 
 @dataclass(frozen=True)
@@ -22,20 +23,28 @@ class Force:
     technology: str
     decision: str
 
-    def applied(self, case: Case, freeze: int) -> Program:
+    def applied(self, case: Case, timing: Freeze) -> Program:
         """The case's program with the decision taken. A scenario that does not have the dam is left as it is."""
-        program, block = case.program, case.model.variables.get("units_built")
-        if block is None:
-            return program
-        labels, first = block.labels(), program.columns["units_built"].start
-        years = labels["YEAR"].to_numpy(int)
-        mine = (labels["TECHNOLOGY"] == self.technology).to_numpy()
-        lower, upper = program.lower.copy(), program.upper.copy()
+        lower, upper = case.program.lower.copy(), case.program.upper.copy()
+        counts = unit_columns(case, None if self.decision == NEVER else timing)
+        columns = [column for (_, technology), column in counts.items() if technology == self.technology]
         if self.decision == COMMIT:
-            lower[first + np.flatnonzero(mine & (years >= freeze))] = 1.0
+            lower[columns] = 1.0
         else:
-            upper[first + np.flatnonzero(mine & ((years <= freeze) | (self.decision == NEVER)))] = 0.0
-        return replace(program, lower=lower, upper=upper)
+            upper[columns] = 0.0
+        return replace(case.program, lower=lower, upper=upper)
+
+
+def unit_columns(case: Case, timing: Freeze | None = None) -> dict[Plant, int]:
+    """For each plant that comes in whole units, the column that counts those built in all years, or those of the
+    first stage if ``timing`` is given.
+    """
+    if (block := case.model.variables.get("units_built")) is None:
+        return {}
+    cells = block.labels().assign(column=np.arange(len(block.cells)) + case.program.columns["units_built"].start)
+    if timing:
+        cells = cells[cells["YEAR"] <= timing.last_years(cells["REGION"], cells["TECHNOLOGY"])]
+    return {(row.REGION, row.TECHNOLOGY): row.column for row in cells.itertuples()}  # The last year stays.
 
 
 def dams_named(patterns: Iterable[str], packs: Iterable[Pack]) -> dict[str, str]:

@@ -21,6 +21,8 @@ from capex.plan.stack import Stack
 from capex.plan.stage import Stage, values_at
 from capex.solver import Program, Solution, solve_program
 from capex.solver.basis import BASIC, Basis
+from capex.solver.highs import Effort
+from capex.solver.probing import Answer, Flip, probe
 from capex.solver.solve import relaxed_bound
 from capex.solver.structure import Tags
 from capex.study.settings import Settings
@@ -66,7 +68,7 @@ class Master:
         self.whole, self.smooth, self.guessed = list(whole), smooth, smooth and weights is None
         self._slots = np.array([planner.names.index(name) for name in whole])
         self._foresight, self._scale = planner.foresight_costs, planner.scale
-        self._least = np.array([planner.foresight[name].bound for name in planner.names]) - self._foresight
+        self._least = planner.foresight_bounds - self._foresight
         self._terms = terms_of(
             criterion, self._foresight, self._least, np.isin(planner.names, whole), self._scale, smooth, weights
         )
@@ -77,6 +79,7 @@ class Master:
         self._shared = len(stack.program.cost) + np.arange(len(stage.cells))
         self._ceilings = len(stack.program.cost) + len(stage.cells) + np.arange(len(planner.names))
         self._program = self._tied(stack.program, stage)
+        self._cuts: list[Cut] = []
         preferred = [self._priced_ceilings(), *([earlier] if earlier else [])]
         self._start = stack.start([planner.foresight[name] for name in whole], preferred)
 
@@ -88,7 +91,7 @@ class Master:
         """Each solve starts where the one before ended. ``best`` is a plan to beat."""
         start = Solution("feasible", np.zeros(0) if best is None else self._x_of(best), start=self._start)
         found = solve_program(self._with_cuts(cuts), settings, start)
-        self._start = found.start or self._start
+        self._start, self._cuts = found.start or self._start, list(cuts)
         if not found.has_plan:
             return found, None
         costs = self._foresight + found.x[self._ceilings]
@@ -98,6 +101,14 @@ class Master:
             for name, span, slot in zip(self.whole, self._spans, self._slots, strict=True)
         }
         return found, Proposal(values_at(self._shared, found.x), costs, plans)
+
+    def column(self, name: str, own: int) -> int:
+        """Where a column of a whole scenario's own program is here."""
+        return int(self._spans[self.whole.index(name)].start + own)
+
+    def probe(self, flips: Sequence[Flip], target: float, effort: Effort) -> list[Answer]:
+        """Whether a first stage with each flip could do better than the target."""
+        return probe(self._with_cuts(self._cuts), flips, target, self._start, effort)
 
     def balance(self, settings: Settings) -> tuple[float, Floats | None]:
         """A bound on a maximum, and the weights of the mean that has the same optimum if units need not be whole.
@@ -118,6 +129,7 @@ class Master:
         offset = terms.offset - float(weights @ room)
         stages = zip(self._spans, (stage.columns[name] for name in self.whole), strict=True)
         ties = [(span.start + columns[columns >= 0], self._shared[columns >= 0]) for span, columns in stages]
+        widths = [span.stop - span.start for span in self._spans]
         tags = Tags.joined([stack.column_tags, Tags.blank(added, "first stage")])
         for own, shared in ties:  # so that a country's first stage is settled with the rest of it
             tags.zone[shared] = tags.zone[own]
@@ -129,9 +141,8 @@ class Master:
             integer=np.append(stack.integer, np.zeros(added, bool)),
             cost=cost,
             offset=offset,
-            # The solver measures its gap against the cost less that of backstops. This makes that the fixed scale.
-            backstop_cost=cost,
-            backstop_offset=offset - self._scale,
+            backstop_cost=np.pad(stack.backstop_cost * np.repeat(weights, widths), (0, added)),
+            gap_base=self._scale,
             column_tags=tags,
         )
         links = [_picking(own, len(cost)) - _picking(shared, len(cost)) for own, shared in ties]

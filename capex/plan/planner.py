@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,11 +21,19 @@ from capex.plan.sources import input_hashes
 from capex.plan.stage import Stage, decisions
 from capex.results import Outcome, Result
 from capex.solver import Solution
+from capex.solver.branch import SMALL_ROWS
+from capex.solver.highs import Effort
+from capex.solver.program import DUST
 from capex.study import Study
 from capex.study.settings import Settings
 
 KEPT_ROWS = 1_500_000
 """Scenarios stay in memory up to this many rows in all. The rest are built again when needed, which takes seconds."""
+HUGE_ROWS = 1_000_000
+LEAST_SPARE_S = 20.0
+"""Without a time limit, a check or a refinement may take as long as the plan did, or else this long."""
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +50,11 @@ class Trial:
 
 
 class Planner:
-    """``foresight`` is empty until :meth:`foresee`."""
+    """A study's scenarios as programs, and the solves that all two-stage methods share.
+
+    ``foresight`` has each scenario's perfect-foresight solution, once :meth:`foresee` has run. ``interrupted`` says
+    that Ctrl-C was pressed when there was a plan to keep, so that no further solve should begin.
+    """
 
     def __init__(self, study: Study, settings: Settings, pool: Pool) -> None:
         self.study, self.settings, self.pool = study, settings, pool
@@ -50,6 +64,8 @@ class Planner:
         self.rows: dict[str, int] = {}
         self.nonzeros: dict[str, int] = {}
         self.foresight: dict[str, Solution] = {}
+        self.interrupted = False
+        self._foresight_seconds = 0.0
         self._real_costs: dict[str, float] = {}
         self._cases: dict[str, Case] = {}
         self._results: dict[str, Result] = {}
@@ -73,7 +89,53 @@ class Planner:
     @property
     def scale(self) -> float:
         """What the gap of a first stage is relative to: the mean perfect-foresight cost without backstops."""
-        return max(abs(sum(share * self._real_costs[name] for name, share in self.study.probabilities.items())), 1e-9)
+        return sum(share * self._real_costs[name] for name, share in self.study.probabilities.items())
+
+    @property
+    def largest_real_cost(self) -> float:
+        """The highest perfect-foresight cost without backstops."""
+        return max(self._real_costs.values())
+
+    @property
+    def foresight_bounds(self) -> Floats:
+        return np.array([self.foresight[name].bound for name in self.names])
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a maximum over all scenarios at once is quick to solve, whole units and all."""
+        return sum(self.rows.values()) <= SMALL_ROWS
+
+    @property
+    def is_huge(self) -> bool:
+        """Whether the simplex method is too slow to check a plan, as on a continent."""
+        return max(self.rows.values()) > HUGE_ROWS
+
+    @property
+    def keeps_cases(self) -> bool:
+        """Whether all scenarios are in memory at once."""
+        return len(self._cases) == len(self.names)
+
+    def spare_effort(self, seconds_so_far: float, least_s: float = LEAST_SPARE_S) -> Effort:
+        """For a check or a refinement of a plan that took so long, beyond the perfect-foresight solves."""
+        seconds = self.settings.time_limit or max(least_s, seconds_so_far + self._foresight_seconds)
+        return Effort(self.settings.updated(time_limit=seconds))
+
+    @contextmanager
+    def solving_with(self, settings: Settings) -> Iterator[None]:
+        """Other settings, for the solves within the block."""
+        usual, self.settings = self.settings, settings
+        try:
+            yield
+        finally:
+            self.settings = usual
+
+    def unless_interrupted(self, step: Callable[[], T], otherwise: T) -> T:
+        """The outcome of a step that a plan can do without."""
+        try:
+            return otherwise if self.interrupted else step()
+        except KeyboardInterrupt:
+            self.interrupted = True
+            return otherwise
 
     def case(self, name: str) -> Case:
         return self._cases.get(name) or Case.unchecked(name, self.study.pack(name))
@@ -82,11 +144,16 @@ class Planner:
         """Solve each scenario on its own. One solve starts cold, or none if a ``similar`` model has been solved."""
         distance = distances([*self.packs.values(), *(similar[:1] if similar else ())])
         root = len(self.names) if similar else int(distance.sum(axis=1).argmin())
-        with progress.step("Solving each scenario with perfect foresight"):
+        with progress.step("Solving each scenario with perfect foresight") as solving:
             origin = similar[1] if similar else self._foresee({self.names[root]: None})[self.names[root]]
             for wave in waves(distance, root):
                 parents = {self.names[node]: parent for node, parent in wave.items()}
                 self._foresee({n: origin if p == root else self.foresight[self.names[p]] for n, p in parents.items()})
+        self._foresight_seconds = solving.seconds
+
+    def foresee_again(self, names: Iterable[str]) -> None:
+        """Solve some scenarios again, to the present settings' gap."""
+        self._foresee({name: self.foresight[name] for name in names})
 
     def adapt(
         self,
@@ -106,25 +173,36 @@ class Planner:
             start = replace(given, x=given.x if given.has_plan else own.x, start=given.start or own.start)
             return stage.held(self.case(name), values), settings, start
 
-        return self.pool.solve(self.names if names is None else names, job)
+        found = self.pool.solve(self.names if names is None else names, job)
+        if settings.relax and not self.settings.relax:
+            return found
+        # No plan costs less than perfect foresight allows.
+        return {name: replace(plan, bound=max(plan.bound, self.foresight[name].bound)) for name, plan in found.items()}
 
     def learn_from(self, trial: Trial) -> None:
         """An adapted plan can beat one that was only proved to within a gap. No regret may be negative."""
         better = {
             name: replace(plan, start=self.foresight[name].start)
             for name, plan in trial.plans.items()
-            if plan.has_plan and plan.objective < (cost := self.foresight[name].objective) - 1e-9 * abs(cost)
+            if plan.has_plan and plan.objective < self.foresight[name].objective - 1e-9 * self._real_costs[name]
         }
         self._foresee(better)
 
     def outcome(self, name: str, stage: Stage, trial: Trial) -> Outcome:
         case, plan, probability = self.case(name), trial.plans[name], self.study.probabilities[name]
+
+        def result(solution: Solution) -> Result:
+            # It may have been solved to a finer gap than was asked for.
+            proved = replace(solution, bound=max(solution.bound, self.foresight[name].bound))
+            return case.result(case.program.judged(proved, self.settings.gap), self.settings)
+
         if name not in self._results:
-            self._results[name] = case.result(self.foresight[name], self.settings)
+            self._results[name] = result(self.foresight[name])
         foresight = self._results[name]
         if not plan.has_plan:
-            return Outcome(plan.status, foresight, None, probability, self.findings(name, stage, trial))
-        adapted = case.result(plan, self.settings)
+            findings: tuple[str, ...] = self.unless_interrupted(lambda: self.findings(name, stage, trial), ())
+            return Outcome(plan.status, foresight, None, probability, findings)
+        adapted = result(plan)
         status = "optimal" if adapted.status == foresight.status == "optimal" else "feasible"
         return Outcome(status, foresight, adapted, probability)
 
@@ -135,11 +213,12 @@ class Planner:
         return error.findings if isinstance(error, InfeasibleError) else (str(error),)
 
     def _foresee(self, starts: Mapping[str, Solution | None]) -> dict[str, Solution]:
-        real_cost = {}
+        real_cost, least = {}, {}
 
         def job(name: str) -> Job:
             program = self.case(name).program
             real_cost[name] = program.cost - program.backstop_cost, program.offset - program.backstop_offset
+            least[name] = DUST * program.cost_unit
             return program, self.settings, starts[name]
 
         found = self.pool.solve(starts, job)
@@ -149,6 +228,9 @@ class Planner:
                 raise self.case(name).failure(solution, self.settings)
             if not earlier or solution.objective < earlier.objective:
                 self.foresight[name] = solution
-                self._real_costs[name] = float(real_cost[name][0] @ solution.x) + real_cost[name][1]
-                self._results.pop(name, None)
+                real = float(real_cost[name][0] @ solution.x) + real_cost[name][1]
+                self._real_costs[name] = max(abs(real), least[name])
+            if earlier:
+                self.foresight[name] = replace(self.foresight[name], bound=max(earlier.bound, solution.bound))
+            self._results.pop(name, None)
         return found

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 import psutil
 
 from capex import progress
+from capex.interrupts import Threads, interruptible, stop_requested
 from capex.plan.engine import Engine
 from capex.solver import Program, Solution, solve_program
 from capex.solver.cores import usable_cores
@@ -29,11 +30,15 @@ class Pool:
         """Each name's job is made only when there is room to run it, so few programs are in memory at once."""
         order, found = list(names), {}
         jobs = ((name, job(name)) for name in order)
-        for name, value in self.engine.run(solve_program, jobs) if self.engine else _on_threads(jobs):
-            if isinstance(value, Exception):
-                raise value
-            found[name] = value
-            progress.tick(f"{len(found)} of {len(order)} solved")
+
+        def collect() -> None:
+            for name, value in self.engine.run(solve_program, jobs) if self.engine else _on_threads(jobs):
+                if isinstance(value, Exception):
+                    raise value
+                found[name] = value
+                progress.tick(f"{len(found)} of {len(order)} solved")
+
+        collect() if self.engine else interruptible(collect)
         return {name: found[name] for name in order}
 
 
@@ -60,11 +65,13 @@ def _on_threads(jobs: Iterator[tuple[str, Job]]) -> Iterator[tuple[str, Solution
             yield running.pop(future), future.result()
 
     cores = usable_cores()
-    with ThreadPoolExecutor(cores) as threads:
+    with Threads(cores) as threads:
         for name, job in jobs:
             # The solves that have just started have yet to take their memory.
             while running and (len(running) >= cores or not fits_in_memory((len(running) + 1) * job[0].matrix.nnz)):
                 yield from ended()
+            if stop_requested():
+                return
             running[threads.submit(solve_program, *job)] = name
         while running:
             yield from ended()

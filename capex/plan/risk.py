@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -81,6 +81,9 @@ def _mean(criterion: Criterion, foresight: Floats, least: Floats, whole: Flags) 
     count, weight, shares = len(foresight), criterion.cvar_weight, criterion.probabilities
     mean = (1 - weight) * shares
     direct, through_ceilings, offset = mean * whole, mean * ~whole, float(mean @ foresight)
+    if criterion.ceilings is not None:
+        unlimited = _linear(direct, through_ceilings, offset)
+        return replace(unlimited, matrix=np.eye(count), upper=criterion.ceilings - foresight)
     if not weight:
         return _linear(direct, through_ceilings, offset)
 

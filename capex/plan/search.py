@@ -9,7 +9,7 @@ Cuts alone would never close the gap of whole units, and crawl when the first st
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,17 +33,23 @@ EXTENSIVE_ROWS = {True: 50_000, False: 3_000_000}
 
 PATIENCE = 3
 """Cuts have stalled when this many rounds do not halve the gap."""
+ANY_GAP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """No first stage does better than ``bound``. ``whole`` are the scenarios that the last master held."""
+    """No first stage does better than ``bound``. ``whole`` are the scenarios that the last master held, and ``basis``
+    is where it ended. ``master`` is the last one that is quick to solve again: under a maximum, its stand-in.
+    """
 
+    criterion: Criterion
     trial: Trial
     bound: float
     route: str
     rounds: int
     whole: tuple[str, ...]
+    basis: Basis | None
+    master: Master | None
 
 
 def search(
@@ -52,18 +58,24 @@ def search(
     """The best first stage, which is at least as good as any of the ``known`` trials."""
     if decompose is None:
         decompose = sum(planner.rows.values()) > EXTENSIVE_ROWS[criterion.is_maximum]
-    route = DECOMPOSITION if decompose else EXTENSIVE
-    with progress.step(f"Choosing what to build by {stage.freeze}: {criterion.method}, by {route}"):
-        work = _Search(planner, stage, criterion, known)
-        work.run(decompose)
-        trial = work.best if work.best and work.closed else work.fall_back()
-        return Found(trial, work.bound, route, work.rounds, tuple(work.whole))
+    work = _Search(planner, stage, criterion, known)
+    return work.found(DECOMPOSITION if decompose else EXTENSIVE, lambda: work.begin(decompose))
+
+
+def search_on(planner: Planner, stage: Stage, criterion: Criterion, earlier: Found, trial: Trial) -> Found:
+    """A search that begins where an earlier one ended, for a finer gap or by another criterion."""
+    work = _Search(planner, stage, criterion, [trial])
+    return work.found(earlier.route, lambda: work.resume(earlier))
 
 
 def allowance(planner: Planner) -> float:
-    """How far above its bound a first stage may be. Backstops widen that only by what floating point cannot tell."""
-    rounding = 2e-12 * float(np.abs(planner.foresight_costs).max())
-    return max(1.001 * max(planner.settings.gap, 1e-8) * planner.scale, rounding)
+    """How far above its bound a first stage may be."""
+    return max(1.001 * planner.settings.gap * planner.scale, least_allowance(planner))
+
+
+def least_allowance(planner: Planner) -> float:
+    """A difference in cost that counts as none. Backstops widen it only by what floating point cannot tell."""
+    return max(1e-8 * planner.scale, 2e-12 * float(np.abs(planner.foresight_costs).max()))
 
 
 class _Search:
@@ -73,9 +85,11 @@ class _Search:
         self.foresight = planner.foresight_costs
         self.best: Trial | None = None
         self.upper = np.inf
-        self.bound = self._value(np.array([planner.foresight[name].bound for name in planner.names]))
+        self.bound = self._value(planner.foresight_bounds)
         self.bound = self.bound if np.isfinite(self.bound) else -np.inf
         self.whole: list[str] = []
+        self.master: Master | None = None
+        self.basis: Basis | None = None
         self.cuts: list[Cut] = []
         self.rounds = 0
         self._latest: dict[str, Solution] = {}
@@ -93,24 +107,52 @@ class _Search:
     def closed(self) -> bool:
         return self.best is not None and self.gap <= allowance(self.planner)
 
-    def run(self, decompose: bool) -> None:
+    def found(self, route: str, work: Callable[[], None]) -> Found:
+        """Ctrl-C ends the work early, if there is a plan."""
+        try:
+            work()
+        except KeyboardInterrupt:
+            if self.best is None:
+                raise
+            self.planner.interrupted = True
+        assert self.best is not None
+        whole = tuple(self.whole)
+        return Found(self.criterion, self.best, self.bound, route, self.rounds, whole, self.basis, self.master)
+
+    def begin(self, decompose: bool) -> None:
         self.whole = self._by_cost[:1] if decompose else list(self.planner.names)
         if decompose and not self.stage.force and not self.closed:
             # The first master would only repeat a perfect-foresight solve.
             self._learn(self._foreseen(self.whole[0]))
-        basis = None
+        self._run()
+        if not self.closed:
+            self._fall_back()
+
+    def resume(self, earlier: Found) -> None:
+        assert self.best is not None
+        self.whole, self.basis = list(earlier.whole), earlier.basis
+        if earlier.criterion is self.criterion:
+            self.bound, self.rounds, self.master = max(self.bound, earlier.bound), earlier.rounds, earlier.master
+        elif not self.closed:
+            self._relaxed_costs(Proposal(self.best.values, self.best.costs, {}))
+        self._run(has_stand_in=self.master is not None and self.master.whole == self.whole and not self.planner.is_huge)
+
+    def _run(self, has_stand_in: bool = False) -> None:
+        basis = self.basis
         while not self.closed and self.effort.seconds_left:
-            whole, weights = self.whole, self._balanced()
+            whole = self.whole
             # The cheap stand-in for a maximum goes first. It gives a plan, a bound, a basis, and who else is needed.
-            for smooth in (True, False) if self.criterion.is_maximum else (False,):
-                ended = self._refine(Master(self.planner, self.stage, self.criterion, whole, smooth, basis, weights))
-                basis = ended if smooth or not self.criterion.is_maximum else basis
+            for smooth in (True, False) if self.criterion.is_maximum and not has_stand_in else (False,):
+                weights = self._balanced() if smooth else None
+                self._refine(Master(self.planner, self.stage, self.criterion, whole, smooth, basis, weights))
+                basis = self.basis if smooth or not self.criterion.is_maximum else basis
                 if self.closed or self.whole != whole or not self.effort.seconds_left:
                     break
             if self.whole == whole:
                 return
+            has_stand_in = False
 
-    def fall_back(self) -> Trial:
+    def _fall_back(self) -> None:
         """A search that was cut short may do worse than a plan that builds all that any scenario wants. Failing that,
         any perfect-foresight plan that every scenario can adapt to will do.
         """
@@ -122,20 +164,19 @@ class _Search:
             limit = self.planner.settings.time_limit
             cause = f"its time limit of {limit:g} s" if limit else "a numerical difficulty"
             raise NoPlanError(f"the search stopped at {cause} before it had a first stage that suits every scenario")
-        return self.best
 
     def _balanced(self) -> Floats | None:
         """On a large model the simplex method cannot finish a maximum, so its stand-in needs the best weights."""
         planner, whole = self.planner, self.whole
         is_large = len(whole) > 1 and sum(planner.rows[name] for name in whole) > EXTENSIVE_ROWS[True]
-        if not (is_large and self.criterion.is_maximum and planner.settings.reductions):
+        if not (is_large and planner.settings.reductions):
             return None
         settings = self.effort.share(0.5).settings
         bound, weights = Master(planner, self.stage, self.criterion, whole, False, None).balance(settings)
         self.bound = max(self.bound, bound)
         return weights
 
-    def _refine(self, master: Master) -> Basis | None:
+    def _refine(self, master: Master) -> None:
         """Propose and try until this master has no more to give, or another scenario must join it."""
         finest = len(master.whole) == len(self.foresight) and not master.smooth
         while not self.closed and self.whole == master.whole and (seconds := self.effort.seconds_left):
@@ -149,20 +190,28 @@ class _Search:
             if proposal is None:
                 break
             self.bound = max(self.bound, found.bound)
+            if master.smooth or not self.criterion.is_maximum:
+                self.master = master
             if not self.closed and not self._learn(proposal):
                 if gap == least or master.guessed:
                     break
                 finest = True
-        return master.basis
+        self.basis = master.basis
+
+    @property
+    def _is_rough(self) -> bool:
+        """Under ceilings a large master's gap is too wide for branching or another scenario to close in useful time."""
+        return self.criterion.ceilings is not None and not self.planner.is_small
 
     def _finest_gap(self) -> float:
         """Where cuts stand for part of the objective, half of the gap is left for their error."""
+        if self._is_rough:
+            return ANY_GAP
         exact = self.criterion.is_maximum or len(self.whole) == len(self.foresight)
         return self.planner.settings.gap / (1 if exact else 2)
 
-    def _learn(self, proposal: Proposal) -> bool:
-        """Try a proposal in every scenario. False if that shows nothing which the master does not know."""
-        self.rounds += 1
+    def _relaxed_costs(self, proposal: Proposal) -> Floats:
+        """A proposal's costs, with those of the scenarios that are not whole solved in fractions. Each adds a cut."""
         names, costs = self.planner.names, proposal.costs.copy()
         others = [name for name in names if name not in self.whole]
         for name, plan in self.planner.adapt(self.stage, proposal.values, self._latest, others, relax=True).items():
@@ -170,6 +219,13 @@ class _Search:
             self._latest[name] = plan
             if plan.duals is not None and not self.criterion.is_maximum:
                 self.cuts.append(self._cut(name, plan, proposal.values))
+        return costs
+
+    def _learn(self, proposal: Proposal) -> bool:
+        """Try a proposal in every scenario. False if that shows nothing which the master does not know."""
+        self.rounds += 1
+        names, costs = self.planner.names, self._relaxed_costs(proposal)
+        others = [name for name in names if name not in self.whole]
         # Whole units only add to those costs, so a proposal that has lost already is spared them.
         if self._value(costs) < self.upper or not others:
             trial = self._trial(proposal)
@@ -180,8 +236,12 @@ class _Search:
         self._gaps.append(self.gap)
         if self.closed or self._value(costs) - self._value(proposal.costs) <= 1e-3 * allowance(self.planner):
             return False
+        if not others:  # The master's own plans were a rounding error above their ceilings.
+            return False
         stalled = len(self._gaps) > PATIENCE and not self.gap < self._gaps[-1 - PATIENCE] / 2
-        if self.criterion.is_maximum or stalled or not np.isfinite(costs).all():
+        if self._is_rough:
+            return not stalled
+        if self.criterion.is_maximum or stalled or not np.isfinite(self._value(costs)):
             effects = [self._value(np.where(np.array(names) == name, costs, proposal.costs)) for name in others]
             return self._take_in(others[int(np.argmax(effects))])
         return True

@@ -1,4 +1,4 @@
-"""The first stage: what is built up to and including the freeze year."""
+"""The first stage: the builds that are decided up to and including the freeze year."""
 
 from __future__ import annotations
 
@@ -11,20 +11,17 @@ import pandas as pd
 from capex.errors import InputError, Problem, some
 from capex.finance import Floats
 from capex.model.axes import Ints
+from capex.model.cost_levels import CostLevels
 from capex.plan.case import Case
 from capex.plan.forcing import Force
 from capex.results.folder import FIRST_STAGE_COLUMNS
+from capex.results.freeze import Freeze
 from capex.solver import Program
 from capex.study import Study
 
 KEY = list(FIRST_STAGE_COLUMNS)
-TOKEN_COST = 1e-4
-"""Editors fill in costs like 0.0001 to break ties. Capacity that costs no more than this costs nothing."""
 
-_KINDS = {
-    "capacity": ("new_capacity", "TECHNOLOGY", ("CapitalCost", "FixedCost")),
-    "storage": ("new_storage", "STORAGE", ("CapitalCostStorage",)),
-}
+_KINDS = {"capacity": ("new_capacity", "TECHNOLOGY"), "storage": ("new_storage", "STORAGE")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,22 +30,34 @@ class Stage:
     program, with −1 where it has no such technology or year. ``force`` is a decision on one dam, taken beforehand.
     """
 
-    freeze: int
+    timing: Freeze
     cells: pd.DataFrame
     columns: Mapping[str, Ints]
     force: Force | None = None
 
     @classmethod
-    def of(cls, freeze: int, tables: Mapping[str, pd.DataFrame], cells: pd.DataFrame | None = None) -> Stage:
-        """From each scenario's :func:`decisions`. By default, those that are real in any scenario are frozen."""
-        if cells is None:
-            parts = [table.loc[table["real"] & (table["YEAR"] <= freeze), KEY] for table in tables.values()]
-            cells = pd.concat(parts).drop_duplicates(ignore_index=True)
-        return cls(freeze, cells, {name: columns_of(table, cells) for name, table in tables.items()})
+    def of(cls, freeze: int, tables: Mapping[str, pd.DataFrame], commissioning: bool = False) -> Stage:
+        """From each scenario's :func:`decisions`. Those that are real in any scenario are frozen, by the longest
+        lead time that any gives them.
+        """
+        every = pd.concat(tables.values(), ignore_index=True)
+        leads = every[every["lead"] > 0].groupby(["REGION", "NAME"], observed=True)["lead"].max()
+        timing = Freeze(freeze, {plant: int(years) for plant, years in leads.items()}, commissioning)
+        real = every.loc[every["real"], KEY].drop_duplicates()
+        last = np.where(real["KIND"] == "capacity", timing.last_years(real["REGION"], real["NAME"]), freeze)
+        return cls.holding(timing, real[real["YEAR"] <= last].reset_index(drop=True), tables)
+
+    @classmethod
+    def holding(cls, timing: Freeze, cells: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> Stage:
+        return cls(timing, cells, {name: columns_of(table, cells) for name, table in tables.items()})
+
+    @property
+    def freeze(self) -> int:
+        return self.timing.year
 
     def program(self, case: Case) -> Program:
         """A case's program, with the first stage still open."""
-        return self.force.applied(case, self.freeze) if self.force else case.program
+        return self.force.applied(case, self.timing) if self.force else case.program
 
     def held(self, case: Case, values: Floats) -> Program:
         columns = self.columns[case.name]
@@ -60,23 +69,27 @@ class Stage:
 
 
 def decisions(case: Case) -> pd.DataFrame:
-    """Every build decision of a case: the key columns, its ``column`` in the program, and whether it is ``real``.
+    """Every build decision of a case: the key columns, its ``column`` in the program, whether it is ``real``, and
+    its ``lead``: the whole years from the decision to service.
 
     A backstop is not real, nor is capacity that costs nothing (imports, accounting links): its amount is
     arbitrary, and freezing it would invent shortages.
     """
-    meta, parts = case.model.pack.meta, []
-    for kind, (variable, name, costs) in _KINDS.items():
+    meta, read, levels, parts = case.model.pack.meta, case.model.data.read, CostLevels.of(case.model), []
+    for kind, (variable, name) in _KINDS.items():
         if variable not in case.model.variables:
             continue
         block, span = case.model.variables[variable], case.program.columns[variable]
-        real = np.any([np.abs(case.model.data.read(cost, *block.axes)) > TOKEN_COST for cost in costs], axis=0)
-        if kind == "capacity":
-            plant = block.axes[0]
-            real |= plant.has("TECHNOLOGY", list(meta.projects))[:, None]
-            real &= ~plant.has("TECHNOLOGY", meta.backstops)[:, None]
         labels = block.labels().rename(columns={name: "NAME"})
-        parts.append(labels.assign(KIND=kind, column=np.arange(span.start, span.stop), real=real.ravel()))
+        if kind == "capacity":
+            plant, year = block.axes
+            real = ~levels.is_token(levels.capacity).ravel() | labels["NAME"].isin(meta.projects)
+            real &= ~labels["NAME"].isin(meta.backstops)
+            given = labels["NAME"].map({key: info.lead_time_years for key, info in meta.projects.items()})
+            lead = np.fmax(given.astype(float), np.ceil(read("ConstructionTime", plant)).repeat(len(year)))
+        else:
+            real, lead = ~levels.is_token(read("CapitalCostStorage", *block.axes)).ravel(), 0.0
+        parts.append(labels.assign(KIND=kind, column=np.arange(span.start, span.stop), real=real, lead=lead))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -86,8 +99,8 @@ def columns_of(table: pd.DataFrame, cells: pd.DataFrame) -> Ints:
 
 
 def values_at(columns: Ints, x: Floats) -> Floats:
-    """What a plan builds in each cell, without the solver's dust."""
-    return np.where((columns >= 0) & (x[columns] > 1e-10), x[columns], 0.0)
+    """What a plan builds in each cell."""
+    return np.where(columns >= 0, np.maximum(x[columns], 0.0), 0.0)
 
 
 def check_freeze(freeze: int | None, study: Study) -> int:

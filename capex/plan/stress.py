@@ -11,11 +11,12 @@ import pandas as pd
 from capex import progress
 from capex.errors import InputError, Problem, some, warn
 from capex.plan.planner import Planner, Trial
-from capex.plan.pool import open_pool
 from capex.plan.reporting import tabulated
+from capex.plan.robust import finished, planning
 from capex.plan.sources import Source, as_study
 from capex.plan.stage import KEY, Stage, check_freeze
 from capex.results import RobustResult, load_run
+from capex.results.freeze import Freeze
 
 STRESS = "stress"
 
@@ -46,10 +47,9 @@ def stress(
         ours, theirs = stored.meta.units.capacity, study.pack(name).meta.units.capacity
         if ours and theirs and ours != theirs:
             raise InputError(f"the stored plan's capacities are in {ours}, but those of {name} are in {theirs}")
-    with open_pool(workers, scheduler, len(study.scenario_names)) as pool:
-        planner = Planner(study, settings, pool)
-        held = _first_stage(stored, planner)
-        stage, values = Stage.of(stored.freeze, planner.decisions, held[KEY]), held["VALUE"].to_numpy(float)
+    with planning(study, settings, workers, scheduler) as planner:
+        held, timing = _first_stage(stored, planner)
+        stage, values = Stage.holding(timing, held[KEY], planner.decisions), held["VALUE"].to_numpy(float)
         _require_same_system(stage, held)
         planner.foresee()
         with progress.step(f"Adapting to each scenario after {stage.freeze}"):
@@ -57,7 +57,7 @@ def stress(
         planner.learn_from(trial)
         result = tabulated(planner, STRESS, stage, trial)
     note = f"The first stage is that of the {stored.method} plan for {stored.name}."
-    return replace(result, notes=(note,), seconds={"total": time.perf_counter() - began})
+    return finished(planner, replace(result, notes=(note,), seconds={"total": time.perf_counter() - began}))
 
 
 def stored_plan(plan: RobustResult | str | PathLike[str]) -> RobustResult:
@@ -70,13 +70,21 @@ def stored_plan(plan: RobustResult | str | PathLike[str]) -> RobustResult:
     return run
 
 
-def _first_stage(stored: RobustResult, planner: Planner) -> pd.DataFrame:
-    """The stored builds. What the stored plan had never heard of, it did not build."""
+def _first_stage(stored: RobustResult, planner: Planner) -> tuple[pd.DataFrame, Freeze]:
+    """The stored builds, and the freeze that holds for them in these futures.
+
+    What the stored plan had never heard of, it did not decide to build. Nor did it decide on builds that it took to
+    come later, but whose lead time is longer here.
+    """
     sets = [outcome.perfect_foresight.sets for outcome in stored.scenarios.values()]
     known = {name for labels in sets for kind in ("TECHNOLOGY", "STORAGE") for name in labels[kind]}
-    cells = Stage.of(stored.freeze, planner.decisions).cells
-    unknown = cells[~cells["NAME"].isin(known)].assign(VALUE=0.0)
-    return pd.concat([stored.first_stage, unknown] if len(unknown) else [stored.first_stage], ignore_index=True)
+    own = Stage.of(stored.freeze, planner.decisions, stored.freeze_commissioning)
+    cells, leads = own.cells, dict(stored.lead_years or {})
+    too_late = cells["YEAR"] > stored.timing.last_years(cells["REGION"], cells["NAME"])
+    undecided = cells[~cells["NAME"].isin(known) | too_late].assign(VALUE=0.0)
+    leads |= {plant: max(years, leads.get(plant, 0)) for plant, years in (own.timing.lead_years or {}).items()}
+    held = pd.concat([stored.first_stage, undecided] if len(undecided) else [stored.first_stage], ignore_index=True)
+    return held, replace(own.timing, lead_years=leads)
 
 
 def _require_same_system(stage: Stage, held: pd.DataFrame) -> None:

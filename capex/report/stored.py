@@ -17,7 +17,20 @@ if TYPE_CHECKING:
 
 # Columns of names, which may look like numbers or like "NA".
 _NAMES = (
-    *("alternative", "case", "country", "dams", "design", "gauge", "limit", "locked_in", "member", "name", "period"),
+    *(
+        "alternative",
+        "case",
+        "country",
+        "dams",
+        "design",
+        "gauge",
+        "limit",
+        "locked_in",
+        "close_calls",
+        "member",
+        "name",
+        "period",
+    ),
     *("plan", "pool", "project", "rejected", "site", "source", "stretch", "technologies", "technology", "what"),
 )
 

@@ -51,14 +51,16 @@ _SPELLINGS = {
     "nse_rating": "NSE rating",
 }
 _FIELD = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
-_PLAIN_COUNT = re.compile(r"\byear\b|^freeze$|^policy$|^period$|^\d+$")
+_PLAIN_COUNT = re.compile(r"\byear\b|^freeze$|^decide by$|^policy$|^period$|^\d+$")
 
 
 def heading(column: object) -> str:
     """``mean_flow_m3s`` is "Mean flow (m³/s)". A name that is already words stays as it is."""
     field, colon, place = str(column).partition(":")
     if not _FIELD.fullmatch(field):
-        return re.sub("^(year|share) in ", lambda found: found[0].capitalize(), str(column))
+        return re.sub(
+            "^(year|share|built) in ", lambda found: found[0].capitalize(), re.sub("^mw in ", "MW in ", str(column))
+        )
     if field in _SPELLINGS:
         return _SPELLINGS[field]
     ending = next((ending for ending in _UNITS if field.endswith(f"_{ending}")), None)

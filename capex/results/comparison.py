@@ -14,6 +14,7 @@ import pandas as pd
 from capex.folders import atomic_folder, write_json, write_table
 from capex.results.folder import RUN_FORMAT_VERSION, run_record
 from capex.results.observed import AgainstObserved, observed_summary, write_observed
+from capex.results.projects import ON_COMMITMENT
 from capex.results.result import Result
 from capex.results.robust import RobustResult, gigawatts
 
@@ -59,6 +60,7 @@ class Comparison(AgainstObserved):
         return {
             "status": "optimal" if all(plan.status == "optimal" for plan in self.plans.values()) else "feasible",
             "study": self.first.name,
+            "relaxed": self.first.relaxed,
             "cost_unit": self.first.meta.units.cost,
             "plans": {_label(plan): row for plan, row in zip(self.plans.values(), self._rows(), strict=True)},
             "observed": observed_summary(self),
@@ -85,8 +87,9 @@ class Comparison(AgainstObserved):
         ]
 
     def _rows(self) -> list[dict[str, Any]]:
-        latest, rows = max(freeze for _, freeze in self.plans), []
+        rows = []
         for (method, freeze), plan in self.plans.items():
+            latest = max(year for other, year in self.plans if other == method)
             own, last = _measure(plan), _measure(self.plans[method, latest])
             committed = plan.verdicts[plan.verdicts["commit_year"].notna()]
             rows.append(
@@ -94,10 +97,12 @@ class Comparison(AgainstObserved):
                     "method": method,
                     "freeze": freeze,
                     **{name: getattr(plan, name) for name in _FIGURES},
+                    **{f"{name}_net": plan.net[name] for name in ("worst_cost", "expected_cost")},
                     "value_of_waiting": None if own is None or last is None else last - own,
                     "locked_in": "|".join(plan.locked_in),
-                    "dams_committed": len(committed),
-                    "gw_committed": gigawatts(committed["capacity_mw"]),
+                    "dams_committed": None if plan.relaxed else len(committed),
+                    "gw_committed": gigawatts(plan.verdicts.get("first_stage_mw", committed["capacity_mw"])),
+                    "close_calls": "|".join(plan.verdicts["project"][plan.verdicts["close_on"] == ON_COMMITMENT]),
                     "seconds": plan.seconds["plan"],
                 }
             )

@@ -13,9 +13,6 @@ from capex.results.layout import COLUMNS
 from capex.results.prices import prices
 from capex.solver import Program, Solution
 
-NOISE = 1e-9
-"""Solvers leave values this small where they mean zero."""
-
 _LIMITS = (
     ("AnnualEmissionLimit", "AnnualEmissionLimit", "AnnualEmissions"),
     ("GroupEmissionLimit", "GroupUpperLimit", "GroupEmissions"),
@@ -24,7 +21,7 @@ _LIMITS = (
 
 def tables_of(model: Model, program: Program, solution: Solution) -> dict[str, pd.DataFrame]:
     """Every table of the layout. A series that is zero in all years is left out; the others have every year."""
-    x = np.where(np.abs(solution.x) * np.maximum(np.abs(program.cost), 1.0) < NOISE, 0.0, solution.x)
+    x = solution.x
     values = {name: Linear.fixed(amount.at(x), *amount.axes) for name, amount in model.quantities.items()}
     values |= _flows(model, values["RateOfProductionByTechnologyByMode"], "Production")
     values |= _flows(model, values["RateOfUseByTechnologyByMode"], "Use")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import platform
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from importlib.metadata import version
 from os import PathLike
@@ -17,6 +17,7 @@ from capex.errors import InputError, Problem, some
 from capex.folders import atomic_folder, folder_kind, safe_name, write_json, write_table
 from capex.pack import PackMeta
 from capex.results.csvfiles import StoredTables, read_csv, write_csv
+from capex.results.freeze import Plant
 from capex.results.iamc import iamc_table
 from capex.results.observed import write_observed
 from capex.results.result import Result, Run
@@ -31,6 +32,7 @@ RUN_FORMAT_VERSION = 1
 FIRST_STAGE_COLUMNS = ("KIND", "REGION", "NAME", "YEAR")
 
 _DESCRIPTION = "result.json"
+_BY_PLANT = ("lead_years", "close_calls")
 
 
 def save_run(run: Run, path: Path) -> Path:
@@ -44,6 +46,7 @@ def save_run(run: Run, path: Path) -> Path:
             write_table(run.builds, draft / "builds.csv")
         else:
             record["folders"] = _write_robust(run, draft)
+            record |= {name: _as_rows(getattr(run, name)) for name in _BY_PLANT}
         write_observed(run, draft)
         write_table(iamc_table(run), draft / "iamc.csv")
         write_json(draft / "summary.json", {"format_version": RUN_FORMAT_VERSION, **run.summary()})
@@ -112,6 +115,7 @@ def read_result(folder: Path) -> Result:
         "gap": _gap(fields),
         "sets": {name: tuple(labels) for name, labels in fields["sets"].items()},
         "whole_units": tuple(map(tuple, fields["whole_units"])),
+        "dominant": tuple(fields.get("dominant", ())),
     }
     return Result(tables=StoredTables(folder), **fields)
 
@@ -149,9 +153,21 @@ def _read_robust(path: Path) -> RobustResult:
         counterpart=read_result(path / "counterpart") if (path / "counterpart").is_dir() else None,
         inputs=record["inputs"],
         notes=tuple(summary["notes"]),
+        # A run that does not name its rule was made when the paper's was the only one.
+        freeze_commissioning=summary.get("freeze_commissioning", True),
+        lead_years=_by_plant(record.get("lead_years")),
+        close_calls=_by_plant(record.get("close_calls")) or {},
         forced=tuple(Forced(**row) for row in summary["forced"]),
         **{key: summary[key] for key in ("method", "freeze", "status", "objective", "metrics", "search", "seconds")},
     )
+
+
+def _as_rows(by_plant: Mapping[Plant, Any] | None) -> list[list[Any]] | None:
+    return None if by_plant is None else [[*plant, value] for plant, value in by_plant.items()]
+
+
+def _by_plant(rows: list[list[Any]] | None) -> dict[Plant, Any] | None:
+    return None if rows is None else {(region, technology): value for region, technology, value in rows}
 
 
 def _gap(fields: dict[str, Any]) -> float:

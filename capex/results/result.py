@@ -56,7 +56,8 @@ class Result(Run, AgainstObserved):
 
     ``status`` is "optimal" only if the gap asked for was proved, and otherwise "feasible". ``gap`` is relative
     to the cost without backstops. ``largest_violation`` is the worst relative miss of any constraint.
-    ``whole_units`` lists the (region, technology) pairs that are built in whole units.
+    ``whole_units`` lists the (region, technology) pairs that are built in whole units. ``dominant`` are the
+    technologies, if any, whose cost swamps the rest.
     """
 
     name: str
@@ -71,6 +72,7 @@ class Result(Run, AgainstObserved):
     largest_violation: float = 0.0
     seconds: Mapping[str, float] = field(default_factory=dict)
     inputs: Mapping[str, str] = field(default_factory=dict)
+    dominant: Sequence[str] = ()
 
     def __repr__(self) -> str:
         return f"<Result {self.name}: {self.status}, cost {self.total_discounted_cost:,.6g}>"
@@ -87,10 +89,27 @@ class Result(Run, AgainstObserved):
 
         return dataset_of(self.tables, self.sets)
 
+    @property
+    def relaxed(self) -> bool:
+        """Whether plants that come in whole units may be built in part."""
+        return self.settings.relax and bool(self.whole_units)
+
+    @cached_property
+    def new_capacity(self) -> pd.DataFrame:
+        """The rows of NewCapacity in which something is built. A trace beside no whole unit is nothing."""
+        new, units = self.tables["NewCapacity"], self.tables["NumberOfNewTechnologyUnits"]
+        new = new[new["VALUE"] > 0]
+        if self.relaxed or not self.whole_units:
+            return new
+        cells = pd.MultiIndex.from_frame(new[["REGION", "TECHNOLOGY", "YEAR"]])
+        counted = cells.isin(pd.MultiIndex.from_frame(units.loc[units["VALUE"] > 0.5, cells.names]))
+        is_trace = new["VALUE"] <= 1e-6 * self.tables["TotalCapacityAnnual"]["VALUE"].max()
+        return new[counted | ~is_trace | ~cells.droplevel("YEAR").isin(list(self.whole_units))]
+
     @cached_property
     def builds(self) -> pd.DataFrame:
         """A row for each named project or whole-unit technology: its size, and the year it is first built."""
-        return build_list(self.tables["NewCapacity"], self.meta, self.whole_units, self.sets["REGION"])
+        return build_list(self.new_capacity, self.meta, self.whole_units, self.sets["REGION"])
 
     @cached_property
     def costs(self) -> dict[str, float]:
@@ -110,7 +129,7 @@ class Result(Run, AgainstObserved):
     def unserved(self) -> pd.DataFrame:
         """Where backstops run: REGION, FUEL, first_year, last_year and the amount over all years."""
         table = self.tables["UnservedDemand"]
-        by_fuel = table[table["VALUE"] > 1e-6].groupby(["REGION", "FUEL"], as_index=False)
+        by_fuel = table[table["VALUE"] > 0].groupby(["REGION", "FUEL"], as_index=False)
         spans = by_fuel.agg(first_year=("YEAR", "min"), last_year=("YEAR", "max"), amount=("VALUE", "sum"))
         return spans.sort_values("amount", ascending=False, ignore_index=True)
 
@@ -122,6 +141,8 @@ class Result(Run, AgainstObserved):
             "total_discounted_cost": self.total_discounted_cost,
             "backstop_cost": self.backstop_cost,
             "gap": self.gap,
+            "relaxed": self.relaxed,
+            "dominant": list(self.dominant),
             "costs": self.costs,
             "cost_unit": self.meta.units.cost,
             "unserved": self.unserved.to_dict("records"),

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import capex
+from capex.results.freeze import Freeze
 from capex.results.projects import verdict_list
 from capex.results.robust import share_recovered
 from tests.plan.toy import built, future, with_dam, with_technology
@@ -135,6 +136,6 @@ def test_verdicts():
     facts = facts.assign(country=None, capacity_mw=1, latitude=None, longitude=None, river=None)
     facts["status"] = ["candidate"] * 4 + ["existing"]
     years = {"wet": [2035, 2036, 2040, None, None], "dry": [2035, 2050, None, None, None]}
-    table = verdict_list({name: facts.assign(year=pd.array(y, "Int64")) for name, y in years.items()}, 2035)
+    table = verdict_list({name: facts.assign(year=pd.array(y, "Int64")) for name, y in years.items()}, Freeze(2035))
     assert table["verdict"].tolist() == ["commit now", "later in every future", "later in some", "never", "existing"]
     assert table["futures"].tolist() == ["wet|dry", "wet|dry", "wet", "", ""]

@@ -41,7 +41,7 @@ def test_the_optima_of_an_independent_extensive_form(reference, method, decompos
     planner, expected = reference
     choice = chosen(planner, method, decompose, expected["freeze"])
     assert choice.objective(planner) == approx(expected[method]["objective"], rel=1e-8)
-    assert choice.proved(planner)
+    assert choice.objective(planner) - choice.bound <= search.allowance(planner)
     assert choice.bound <= expected[method]["objective"] * (1 + 1e-8)
 
 
@@ -69,10 +69,10 @@ def test_the_decomposition_leaves_out_futures_that_do_not_decide():
     planner = planner_of({"a": future(10), "b": future(13), "c": future(17), "d": future(20)})
     regret, expected = chosen(planner, "regret", True), chosen(planner, "expected", True)
     assert regret.objective(planner) == approx(24)
-    assert regret.search["whole"] == ("d", "a")
+    assert regret.found.whole == ("d", "a")
     # A unit pays while demand exceeds it with probability 0.4: up to 17. Then 4 × 17 + 10 × 3 / 4.
     assert expected.objective(planner) == approx(75.5)
-    assert len(expected.search["whole"]) < 4
+    assert len(expected.found.whole) < 4
 
 
 @ROUTES
@@ -109,7 +109,7 @@ def test_out_of_time_there_is_a_plan_with_an_honest_gap(simple, monkeypatch, dec
     choice = chosen(simple, "regret", decompose)
     assert choice.objective(simple) == approx(40)  # The high future's own plan.
     assert not choice.proved(simple)
-    assert choice.gap(simple) == approx(40 / (0.7 * 40 + 0.3 * 80))
+    assert choice.gap(simple) == approx(1)  # Nothing shows that no plan is free of regret.
 
 
 def test_a_search_cut_short_tries_the_most_that_any_future_wants(monkeypatch):

@@ -88,4 +88,4 @@ def chosen(planner, method, decompose, freeze=2020, **risk):
     criterion = Criterion(method, np.array(list(planner.study.probabilities.values())), **risk)
     stage = Stage.of(freeze, planner.decisions)
     found = search(planner, stage, criterion, decompose)
-    return Choice(criterion, stage, found.trial, found.bound, search={"whole": found.whole})
+    return Choice(criterion, stage, found.trial, found.bound, found=found)

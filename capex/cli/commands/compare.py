@@ -1,13 +1,12 @@
 """``capex compare``"""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
-from capex import progress
-from capex.cli import options, plans, stages, terminal
+from capex.cli import options, runs, stages, terminal
 from capex.cli.apps import app
-from capex.cli.observed import show_observed
 from capex.cli.workers import Scheduler
 
 _FREEZE = "A freeze year. Repeatable. Default: the study's."
@@ -19,6 +18,7 @@ def compare(
     inputs: options.Inputs = None,
     freeze: Annotated[list[int] | None, typer.Option(metavar="YEAR", help=_FREEZE)] = None,
     method: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_METHOD)] = None,
+    freeze_commissioning: stages.FreezeCommissioning = False,
     cvar_weight: stages.CvarWeight = None,
     cvar_level: stages.CvarLevel = None,
     decompose: stages.Decompose = None,
@@ -42,10 +42,12 @@ def compare(
 
         study = options.open_study(inputs, last_year, ignore)
         folder = options.run_folder(out, study.name, "comparison")
-        comparison = capex.compare(
+        solved = partial(
+            capex.compare,
             study,
             freeze or (),
             method or (),
+            freeze_commissioning=freeze_commissioning,
             cvar_weight=cvar_weight,
             cvar_level=cvar_level,
             decompose=decompose,
@@ -53,8 +55,4 @@ def compare(
             scheduler=scheduler,
             **options.solver_keywords(gap, relax, time_limit, solver, no_reductions),
         )
-        with progress.step("Writing the results"):
-            comparison.save(folder)
-        plans.show_comparison(comparison)
-        show_observed(comparison)
-        terminal.say(f"\nResults are in {folder}")
+        runs.save_and_show(solved, folder)

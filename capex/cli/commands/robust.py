@@ -1,13 +1,12 @@
 """``capex robust``"""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
-from capex import progress
-from capex.cli import options, plans, stages, terminal
+from capex.cli import options, runs, stages, terminal
 from capex.cli.apps import app
-from capex.cli.observed import show_observed
 from capex.cli.workers import Scheduler
 
 _METHOD = (
@@ -20,9 +19,10 @@ _FORCE = "Also find the cost of forcing this dam in or out. Repeatable; * stands
 @app.command()
 def robust(
     inputs: options.Inputs = None,
-    freeze: Annotated[int | None, typer.Option(metavar="YEAR", help="Builds up to this year are committed.")] = None,
+    freeze: Annotated[int | None, typer.Option(metavar="YEAR", help="The last year of the first decisions.")] = None,
     method: Annotated[str, typer.Option(metavar="NAME", help=_METHOD)] = "counterpart",
     force_dam: Annotated[list[str] | None, typer.Option(metavar="NAME", help=_FORCE)] = None,
+    freeze_commissioning: stages.FreezeCommissioning = False,
     cvar_weight: stages.CvarWeight = None,
     cvar_level: stages.CvarLevel = None,
     decompose: stages.Decompose = None,
@@ -46,10 +46,12 @@ def robust(
 
         study = options.open_study(inputs, last_year, ignore)
         folder = options.run_folder(out, study.name, method)
-        plan = capex.robust(
+        solved = partial(
+            capex.robust,
             study,
             freeze,
             method,
+            freeze_commissioning=freeze_commissioning,
             cvar_weight=cvar_weight,
             cvar_level=cvar_level,
             decompose=decompose,
@@ -58,8 +60,4 @@ def robust(
             scheduler=scheduler,
             **options.solver_keywords(gap, relax, time_limit, solver, no_reductions),
         )
-        with progress.step("Writing the results"):
-            plan.save(folder)
-        plans.show_robust(plan)
-        show_observed(plan)
-        terminal.say(f"\nResults are in {folder}")
+        runs.save_and_show(solved, folder)

@@ -6,10 +6,8 @@ from typing import Annotated
 
 import typer
 
-from capex import progress
-from capex.cli import options, summaries, terminal
+from capex.cli import options, runs, terminal
 from capex.cli.apps import app
-from capex.cli.observed import show_observed
 
 
 @app.command()
@@ -39,10 +37,10 @@ def solve(
         if others:
             terminal.note(f"Solving {name}. Choose another with --scenario: {', '.join(others)}.", style="")
         folder = options.run_folder(out, study.name, name)
-        result = capex.solve(study, name, **options.solver_keywords(gap, relax, time_limit, solver, no_reductions))
-        result = replace(result, seconds={**result.seconds, "read": loading_s + result.seconds["read"]})
-        with progress.step("Writing the results"):
-            result.save(folder)
-        summaries.show_result(result)
-        show_observed(result)
-        terminal.say(f"\nResults are in {folder}")
+        settings = options.solver_keywords(gap, relax, time_limit, solver, no_reductions)
+
+        def solved() -> capex.Result:
+            result = capex.solve(study, name, **settings)
+            return replace(result, seconds={**result.seconds, "read": loading_s + result.seconds["read"]})
+
+        runs.save_and_show(solved, folder)

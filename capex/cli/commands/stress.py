@@ -1,14 +1,13 @@
 """``capex stress``"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from capex import progress
-from capex.cli import options, plans, stages, terminal
+from capex.cli import options, runs, stages, terminal
 from capex.cli.apps import app
-from capex.cli.observed import show_observed
 from capex.cli.workers import Scheduler
 from capex.errors import InputError, Problem
 
@@ -41,15 +40,12 @@ def stress(
         folder = options.run_folder(out, study.name, "stress", run.resolve().name)
         if folder.resolve() == run.resolve():
             raise InputError(Problem("holds the plan under test", run, remedy="Choose another --out."))
-        tested = capex.stress(
+        solved = partial(
+            capex.stress,
             stored,
             study,
             workers=workers,
             scheduler=scheduler,
             **options.solver_keywords(gap, relax, time_limit, solver, no_reductions),
         )
-        with progress.step("Writing the results"):
-            tested.save(folder)
-        plans.show_robust(tested)
-        show_observed(tested)
-        terminal.say(f"\nResults are in {folder}")
+        runs.save_and_show(solved, folder)

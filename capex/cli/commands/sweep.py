@@ -53,9 +53,13 @@ def sweep(
 
 
 def _show(result: SweepResult) -> None:
+    from capex.results.notices import RELAXED_RUN
+
     counts = ", ".join(f"{count:,} {status}" for status, count in result.counts.items())
     reused = sum(run.reused for run in result.runs.values())
     terminal.say(f"\n{result.name}: {counts}" + (f" ({reused:,} reused)" if reused else ""))
+    if result.relaxed:
+        terminal.say(RELAXED_RUN)
     if result:
         _show_costs(result)
         _show_builds(result)
@@ -70,9 +74,11 @@ def _show(result: SweepResult) -> None:
 
 
 def _show_costs(result: SweepResult) -> None:
+    from capex.results.sweep.result import NET_COST
+
     table = result.table.loc[list(result)]
-    costs = table["total_discounted_cost"]
-    figure, title = summaries.money(costs), f"Discounted cost{summaries.in_unit(result.units.cost)}"
+    costs, net = table.get(NET_COST, table["total_discounted_cost"]), " without backstops" * (NET_COST in table)
+    figure, title = summaries.money(costs), f"Discounted cost{net}{summaries.in_unit(result.units.cost)}"
     if len(table) <= RUNS_SHOWN or not result.axes:
         labels = table[list(result.axes.values())].reset_index()
         rows = [[*label, figure(cost)] for label, cost in zip(labels.to_numpy(), costs, strict=True)]
@@ -88,6 +94,10 @@ def _show_costs(result: SweepResult) -> None:
 def _show_builds(result: SweepResult) -> None:
     builds = result.builds
     built = builds[builds["runs_built"] > 0]
+    if "most_mw" in built:
+        sizes = {name: built[f"{name}_mw"].map(summaries.figure) for name in ("least", "most")}
+        summaries.show_sizes("Sizes built in any plan", built, sizes, "MW")
+        return
     rows = [
         (
             row.project,
@@ -98,7 +108,8 @@ def _show_builds(result: SweepResult) -> None:
         for row in built.head(summaries.ROWS_SHOWN).itertuples()
     ]
     if rows:
-        terminal.show_table("How often each project is built", ["project", "MW", "plans", "year"], rows)
+        title = "How often each project is built" + ", at least in part" * result.relaxed
+        terminal.show_table(title, ["project", "MW", "plans", "year"], rows)
     if len(built) > len(rows):
         terminal.say(f"and {len(built) - len(rows)} more: see builds.csv")
     if never := builds["project"][(builds["runs_built"] == 0) & (builds["status"] != "existing")].tolist():

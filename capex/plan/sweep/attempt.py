@@ -80,5 +80,6 @@ def _entry(result: Result) -> dict[str, Any]:
         "status": result.status,
         "figures": figures | {"seconds": sum(result.seconds.values())},
         "built": {name: int(year) for name, year in built["year"].items()},
+        "sizes_mw": built["built_mw"].dropna().to_dict() if result.relaxed else {},
         "projects": builds[PROJECT_FACTS].to_dict("index"),
     }

@@ -126,7 +126,8 @@ def _finished(study: Study, point: SweepPoint, outcome: Finished, entry: Mapping
         river = measure(study.atlas, names, study.conditions(point).river)
         figures = figures | {name: v for name, v in river.items() if name not in (*_KNOWN_FROM_THE_PLAN, *figures)}
     reused, message = outcome.content is None, entry.get("message", "")
-    return SweepRun(point.scenario, point.axes, entry["status"], outcome.key, reused, figures, built, message)
+    sizes_mw = entry.get("sizes_mw", {})
+    return SweepRun(point.scenario, point.axes, entry["status"], outcome.key, reused, figures, built, message, sizes_mw)
 
 
 def _failed(point: SweepPoint, error: Exception) -> SweepRun:

@@ -85,15 +85,11 @@ class Plans:
             return self._power("Capacity")
         return self._of_product("TotalCapacityAnnual", self._scales.capacity)
 
-    def added_until(self, year: int) -> pd.Series:
-        """New capacity by technology in the first plan, in the unit of ``capacity``, the largest first."""
-        added = (
-            self._power("Capacity Additions")
-            if self.product is None
-            else self._of_product("NewCapacity", self._scales.capacity)
-        )
-        rows = added.rows[(added.rows["scenario"] == next(iter(self.results))) & (added.rows["YEAR"] <= year)]
-        return Amounts(rows, added.unit, added.years).sizes
+    def added(self) -> pd.Series:
+        """New capacity by technology, in the unit of ``capacity``, the largest first."""
+        if self.product is None:
+            return self._power("Capacity Additions").sizes
+        return self._of_product("NewCapacity", self._scales.capacity).sizes
 
     @cached_property
     def colours(self) -> dict[str, str]:

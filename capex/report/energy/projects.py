@@ -16,6 +16,7 @@ from capex.report.energy.amounts import Plans
 from capex.report.parts import Chart
 from capex.report.words import number
 from capex.results import Result
+from capex.results.freeze import Freeze
 from capex.results.projects import COMMIT, EVERY, EXISTING, NEVER, SOME
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def verdict_map(verdicts: pd.DataFrame, basemap: Sequence[gpd.GeoSeries]) -> Cha
     table = maps.placed(verdicts)
     if table.empty:
         return None
-    table = _described(table, table["verdict"])
+    table = _described(table, table["verdict"].mask(table["close_call"].fillna(False), lambda v: v + ", a close call"))
     looks = {verdict.capitalize(): look for verdict, look in _VERDICTS.items()}
     figure = maps.project_map(table.assign(kind=table["verdict"].str.capitalize()), looks, basemap)
     caption = f"{SIZES} The year is the first in which a future builds it.{unplaced(verdicts)}"
@@ -73,6 +74,8 @@ def timeline(plans: Plans, freeze: int | None = None) -> Chart | None:
         return None
     facts = pd.concat([table for table in builds.values() if len(table)])
     facts = facts[~facts.index.duplicated()]
+    if any(result.relaxed for result in plans.results.values()):
+        facts["capacity_mw"] = pd.concat([table["built_mw"] for table in builds.values()], axis=1).max(axis=1)
     shown = facts.sort_values("capacity_mw", ascending=False).head(MOST_ROWS)
     years = pd.DataFrame({name: table["year"].reindex(shown.index) for name, table in builds.items()}).astype(float)
     order = pd.DataFrame({"first": years.min(axis=1), "mean": years.mean(axis=1)}).sort_values(["first", "mean"]).index
@@ -89,7 +92,7 @@ def timeline(plans: Plans, freeze: int | None = None) -> Chart | None:
         same = {"Every future": Line2D([], [], color=style.INK, marker="o", linestyle="")}
         style.legend(figure, same | ({} if agreed.all() else plans.keys))
     caption = f"The {len(shown)} largest of {len(facts)} projects." if len(shown) < len(facts) else ""
-    return Chart("timeline", "When each project is built", figure, caption)
+    return Chart("timeline", "When each project enters service", figure, caption)
 
 
 def build_up(plans: Plans, freeze: int | None = None) -> Chart | None:
@@ -106,12 +109,12 @@ def build_up(plans: Plans, freeze: int | None = None) -> Chart | None:
     return Chart("build-up", "Capacity of new projects", figure)
 
 
-def investments(results: Mapping[str, Result], projects: pd.DataFrame, until: int | None = None) -> pd.Series:
-    """Each project's overnight investment up to a year: the highest that any of the plans has."""
+def investments(results: Mapping[str, Result], projects: pd.DataFrame, timing: Freeze | None = None) -> pd.Series:
+    """Each project's overnight investment, in all or in the first stage: the highest that any of the plans has."""
     sums = []
     for result in results.values():
         rows = result.tables["OvernightInvestment"]
-        rows = rows if until is None else rows[rows["YEAR"] <= until]
+        rows = rows if timing is None else timing.first_stage(rows)
         sums.append(
             rows.groupby(["REGION", "TECHNOLOGY"])["VALUE"].sum().reindex(pd.MultiIndex.from_frame(projects[KEY]))
         )
@@ -138,4 +141,4 @@ def _mark_freeze(axes: Axes, plans: Plans, freeze: int | None) -> None:
     if freeze is not None:
         axes.axvspan(plans.years[0] - 0.5, freeze + 0.5, color=style.BLUE, alpha=0.07, linewidth=0)
         place: style.Look = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points", "color": style.GREY}
-        axes.annotate(f"Decided now, up to {freeze}", (freeze + 0.5, 1), (-2, 4), ha="right", **place)
+        axes.annotate(f"Before the future is known, up to {freeze}", (freeze + 0.5, 1), (-2, 4), ha="right", **place)

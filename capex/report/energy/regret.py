@@ -8,12 +8,15 @@ from capex.report import style
 from capex.report.energy import sentences
 from capex.report.parts import Chart, Table
 from capex.results import RobustResult
+from capex.results.notices import NET_OF_PENALTY
 
 _REGRET = "Regret is what a future costs with these commitments, over the best plan for that future alone."
 
 
 def cost_risks(plan: RobustResult, unit: str) -> list[str]:
-    rows = plan.table.loc[list(plan.adapted), ["regret", "perfect_foresight", "adapted", "backstop_cost"]].astype(float)
+    rows = plan.table.loc[list(plan.adapted), ["regret", "perfect_foresight_net", "adapted", "backstop_cost"]].astype(
+        float
+    )
     name = rows["regret"].idxmax()
     regret, best, _, penalty = rows.loc[name]
     share = f" ({regret / best:.1%})" if 0 <= regret < best else ""
@@ -50,7 +53,7 @@ def _regret_with_penalties(table: pd.DataFrame, unit: str) -> Chart:
     bars = {
         "Cost without penalties": (table["adapted"] - table["backstop_cost"], style.BLUE),
         "Penalty for unserved demand": (table["backstop_cost"], style.GREY),
-        "Regret, with penalties": (table["regret"], style.RED),
+        "Regret, with avoidable penalties": (table["regret"], style.RED),
     }
     figure, made = style.rows_panels(table.index, len(bars), 0.36)
     for axes, (label, (values, colour)) in zip(made, bars.items(), strict=True):
@@ -66,13 +69,15 @@ def _regret_with_penalties(table: pd.DataFrame, unit: str) -> Chart:
 def futures_table(plan: RobustResult, unit: str) -> Table:
     columns = {
         "probability": "probability",
-        "perfect_foresight": "Cost of its own best plan",
-        "adapted": "Cost with these commitments",
+        "perfect_foresight_net": "Cost of its own best plan",
+        "adapted_net": "Cost with these commitments",
         "regret": "regret",
-        "backstop_cost": "Of which unserved demand",
+        "unavoidable_penalty": "Unavoidable penalty, on top",
+        "backstop_cost": "Whole penalty for unserved demand",
         "dams_later": "Projects built later",
         "gw_later": "Built later (GW)",
     }
     table = plan.table.filter(list(columns)).astype(float).rename(columns=columns)
     table = table.loc[:, table.fillna(0).any() | (table.columns == "regret")]
-    return Table("futures", f"The futures ({unit})", plan.table[["status"]].join(table).reset_index())
+    caption = f"Costs are {NET_OF_PENALTY}." * plan.has_unavoidable_penalty
+    return Table("futures", f"The futures ({unit})", plan.table[["status"]].join(table).reset_index(), caption)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -19,7 +20,8 @@ from capex.report.energy.system import system_sections
 from capex.report.parts import Decision, Fact, Table, points, section
 from capex.report.words import count, number
 from capex.results import RobustResult
-from capex.results.projects import COMMIT, EVERY, NEVER, SOME, VERDICTS
+from capex.results.notices import verdict_notices
+from capex.results.projects import COMMIT, EVERY, EXISTING, FIRM, NEVER, ON_COMMITMENT, ON_LATER_BUILD, SOME, VERDICTS
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -44,20 +46,12 @@ def robust_report(plan: RobustResult, basemap: Sequence[gpd.GeoSeries]) -> Repor
     investment = f"Investment ({unit})"
     table = _projects(plan, investment)
     committed, facts = table[table["verdict"] == COMMIT], sentences.facts_of(table)
-    waiting = table[table["verdict"].isin([EVERY, SOME])]
-    waiting = waiting.assign(
-        built_in=waiting["futures"].str.replace("|", ", ").where(waiting["verdict"] == SOME, "all")
-    )
-    wanted = (
-        f"The last column counts the futures, of {len(plan.scenarios)}, whose own best plan builds it at some time."
-    )
     plans = Plans(adapted, list(plan.scenarios))
     decision = section(
         "The decision",
-        _other_commitments(plans, plan.freeze) if adapted else None,
+        _other_commitments(plan) if adapted else None,
         points("What is at risk", _risks(plan, committed, unit)),
-        Table("commit", f"Commit to these by {plan.freeze}", committed[[*facts, "year", investment, _WANTED]], wanted),
-        Table("wait", "These can wait", waiting[[*facts, "year", "built_in"]].rename(columns={"year": "first_year"})),
+        *_verdict_tables(plan, table, investment),
         _forced(plan, unit),
     )
     costs = [_METRICS[name].format(f"{number(v)} {unit}") for name, v in plan.metrics.items() if name in _METRICS and v]
@@ -65,19 +59,20 @@ def robust_report(plan: RobustResult, basemap: Sequence[gpd.GeoSeries]) -> Repor
         decision,
         section("Cost and regret", regret_chart(plan, unit), futures_table(plan, unit), *costs, *plan.notes),
     ]
-    drawn = [projects.verdict_map(table, basemap)]
-    if table["year"].notna().sum() > maps.MOST_LABELS:
+    drawn = [] if plan.relaxed else [projects.verdict_map(table, basemap)]
+    if plan.relaxed or table["year"].notna().sum() > maps.MOST_LABELS:
         drawn.append(projects.year_map("map-by-year", table, basemap))
     if adapted:
         drawn += [projects.timeline(plans, plan.freeze), projects.build_up(plans, plan.freeze)]
     sections += [section("Projects", *drawn), *(system_sections(plans) if adapted else ())]
     sections.append(observed_section(plan.observed, plan.observed_notes))
     years = [name for name in table if name.startswith("year in ")]
+    said = [] if plan.relaxed else ["verdict", "close_call", "decide_by"]
     first_stage = plan.first_stage[plan.first_stage["VALUE"] > 0]
     sections.append(
         section(
             "Tables",
-            Table("projects", "All projects", table[[*facts, "verdict", *years]]),
+            Table("projects", "All projects", table.assign(close_call=_close_calls(table))[[*facts, *said, *years]]),
             sentences.cost_table(adapted) if adapted else None,
             sentences.unserved_table(adapted),
             Table("first stage", None, first_stage),
@@ -85,8 +80,11 @@ def robust_report(plan: RobustResult, basemap: Sequence[gpd.GeoSeries]) -> Repor
     )
     method, futures = _METHODS.get(plan.method, plan.method), count(len(plan.scenarios), "future")
     method += " blended with that of the worst futures" * ("cvar" in plan.metrics)
-    stages = f"Builds up to {plan.freeze} are fixed; later ones adapt to {futures}"
-    subtitle = f"{method}. {stages}. {sentences.proof(plan.status, plan.gap)}."
+    stages = (
+        f"{'Builds' if plan.freeze_commissioning else 'Decisions'} up to {plan.freeze} are fixed; later ones adapt to "
+    )
+    stages += futures
+    subtitle = f"{method}. {stages}. {sentences.proof(plan.status, plan.gap, plan.relaxed)}."
     layer = table.rename(columns={investment: "investment", _WANTED: "futures_choosing"})
     return Report(plan.name, subtitle, _decision(plan, table, investment, unit), tuple(sections), layer)
 
@@ -96,7 +94,7 @@ def _projects(plan: RobustResult, investment: str) -> pd.DataFrame:
     table = plan.verdicts.assign(rank=plan.verdicts["verdict"].map(VERDICTS.index))
     table = table.sort_values(["rank", "capacity_mw"], ascending=[True, False], ignore_index=True).drop(columns="rank")
     table["year"] = table.filter(regex="^year in ").astype(float).min(axis=1).astype("Int64")
-    table[investment] = projects.investments(plan.adapted, table, plan.freeze)
+    table[investment] = projects.investments(plan.adapted, table, plan.timing)
     keys = pd.MultiIndex.from_frame(table[projects.KEY])
     table[_WANTED] = sum(
         keys.isin(pd.MultiIndex.from_frame(outcome.perfect_foresight.builds.dropna(subset="year")[projects.KEY]))
@@ -105,7 +103,39 @@ def _projects(plan: RobustResult, investment: str) -> pd.DataFrame:
     return table
 
 
-def _decision(plan: RobustResult, table: pd.DataFrame, investment: str, unit: str) -> Decision:
+def _close_calls(table: pd.DataFrame) -> pd.Series:
+    said = table["close_on"].map({ON_COMMITMENT: "yes", ON_LATER_BUILD: "on a later build only", FIRM: "no"})
+    return said.where(table["close_call"].notna(), "not checked").where(table["verdict"] != EXISTING, "")
+
+
+def _verdict_tables(plan: RobustResult, table: pd.DataFrame, investment: str) -> list[Table]:
+    facts = sentences.facts_of(table)
+    if plan.relaxed:
+        sizes = table.filter(regex="^first_stage_|^(mw|built) in ")
+        return [Table("sizes", "Sizes built", table.loc[sizes.any(axis=1), [*facts, *sizes]])]
+    table = table.assign(
+        close_call=_close_calls(table),
+        built_in=table["futures"].str.replace("|", ", ").where(table["verdict"] == SOME, "all"),
+    )
+    facts += ["close_call", "decide_by"]
+    committed = table.loc[table["verdict"] == COMMIT, [*facts, "year", investment, _WANTED]]
+    waiting = table.loc[table["verdict"].isin([EVERY, SOME]), [*facts, "year", "built_in"]]
+    wanted = (
+        f"The last column counts the futures, of {len(plan.scenarios)}, whose own best plan builds it at some time."
+    )
+    return [
+        Table("commit", f"Commit to these by {plan.freeze}", committed, f"The year is the first of service. {wanted}"),
+        Table("wait", "These can wait", waiting.rename(columns={"year": "first_year"})),
+    ]
+
+
+def _verdict_headline(plan: RobustResult, table: pd.DataFrame, investment: str, unit: str) -> tuple[str, list[Fact]]:
+    if plan.relaxed:
+        sizes = (
+            table["first_stage_mw"] if "first_stage_mw" in table else table["first_stage_built"].where(lambda b: b == 0)
+        )
+        parts = sentences.parts_text(sizes) if sizes.ne(0).any() else "no part of any project"
+        return f"A relaxed run, with sizes and no verdicts: {parts} is decided by {plan.freeze}.", []
     committed, verdicts = table[table["verdict"] == COMMIT], table["verdict"].value_counts()
     facts = []
     if len(committed):
@@ -122,6 +152,13 @@ def _decision(plan: RobustResult, table: pd.DataFrame, investment: str, unit: st
         headline += f" The decision on {later:,} {'more ' * bool(len(committed))}can wait."
     if never:
         headline += f" No future builds {'the other' if later or len(committed) else 'any of the'} {never:,}."
+    if close := int((table["close_on"] == ON_COMMITMENT).sum()):
+        headline += f" Whether to commit is a close call for {count(close, 'project')}."
+    return headline, facts
+
+
+def _decision(plan: RobustResult, table: pd.DataFrame, investment: str, unit: str) -> Decision:
+    headline, facts = _verdict_headline(plan, table, investment, unit)
     short = sum(not result.unserved.empty for result in plan.adapted.values())
     if stuck := len(plan.scenarios) - len(plan.adapted):
         headline += f" But in {stuck} of {count(len(plan.scenarios), 'future')} no way to adapt was found."
@@ -135,15 +172,19 @@ def _decision(plan: RobustResult, table: pd.DataFrame, investment: str, unit: st
             )
         )
         regret = plan.worst_regret or 0.0
-        facts.append(sentences.money_fact("Worst regret", regret, unit, "with shortage penalties" * bool(short)))
+        facts.append(sentences.money_fact("Worst regret", regret, unit, "with avoidable penalties" * bool(short)))
     if short:
         headline += f" Demand goes unserved in {short} of {count(len(plan.scenarios), 'future')}."
     return Decision(headline, tuple(facts))
 
 
-def _other_commitments(plans: Plans, freeze: int) -> str | None:
-    added = [f"{name} {number(size)}" for name, size in plans.added_until(freeze).items()]
-    fixed = f"The commitment covers every plant built up to {freeze}. New capacity ({plans.capacity.unit})"
+def _other_commitments(plan: RobustResult) -> str | None:
+    """The first stage is the same in every future, so any one shows it."""
+    name, result = next(iter(plan.adapted.items()))
+    tables = ChainMap({"NewCapacity": plan.timing.first_stage(result["NewCapacity"])}, result.tables)  # type: ignore[arg-type]
+    early = Plans({name: replace(result, tables=tables)}, [name])
+    added = [f"{name} {number(size)}" for name, size in early.added().items()]
+    fixed = f"The commitment covers every plant decided up to {plan.freeze}. New capacity ({early.capacity.unit})"
     return f"{fixed}: {some(added, 8)}." if added else None
 
 
@@ -151,9 +192,10 @@ def _risks(plan: RobustResult, committed: pd.DataFrame, unit: str) -> list[str |
     risks: list[str | None] = []
     for name, outcome in plan.scenarios.items():
         if outcome.adapted is None:
-            locked = f"Lock-in: what is built by {plan.freeze} leaves no feasible plan in {name}."
+            locked = f"Lock-in: what is decided by {plan.freeze} leaves no feasible plan in {name}."
             cause = locked if outcome.status == "infeasible" else f"No adapted plan was found for {name}."
             risks.append("\n".join([cause, *outcome.findings[:3]]))
+    risks += verdict_notices(plan)
     if plan.adapted:
         risks += [sentences.shortage(plan.adapted), *cost_risks(plan, unit)]
     risks.append(observed_risk(plan.observed))
@@ -164,7 +206,7 @@ def _risks(plan: RobustResult, committed: pd.DataFrame, unit: str) -> list[str |
     elif len(committed):
         risks.append("Every future's own best plan also builds each committed project at some time.")
     met = "All demand is met in every future." if len(plan.adapted) == len(plan.scenarios) else None
-    return [*risks, None if sentences.shortage(plan.adapted) else met, *sentences.caveats(plan.status, plan.settings)]
+    return [*risks, None if sentences.shortage(plan.adapted) else met, *sentences.caveats(plan.status, plan.adapted)]
 
 
 def _forced(plan: RobustResult, unit: str) -> Table:

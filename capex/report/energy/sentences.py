@@ -11,7 +11,7 @@ from capex.errors import some
 from capex.report.parts import Fact, Table
 from capex.report.words import count, number, unit_text, with_unit
 from capex.results import Result
-from capex.study.settings import Settings
+from capex.results.penalties import dominance_warning
 
 
 def cost_unit(unit: str | None) -> str:
@@ -46,17 +46,25 @@ def largest(projects: pd.DataFrame, most: int = 5) -> str:
     return some(projects.sort_values("capacity_mw", ascending=False)["project"], most)
 
 
-def proof(status: str, gap: float) -> str:
+def proof(status: str, gap: float, relaxed: bool) -> str:
+    if relaxed:
+        return f"{proof(status, gap, False)}, with whole units relaxed"
     if status == "optimal":
         return f"Optimal within {gap:.2%}" if gap >= 5e-5 else "Optimal"
     return f"Not proved optimal (gap {gap:.2%})" if math.isfinite(gap) else "Not proved optimal"
 
 
-def caveats(status: str, settings: Settings) -> list[str | None]:
+def caveats(status: str, results: Mapping[str, Result]) -> list[str | None]:
     return [
+        dominance_warning(results),
         None if status == "optimal" else "The solver did not prove this plan optimal, so a better one may exist.",
-        "Whole units were relaxed, so a project may be built in part." if settings.relax else None,
     ]
+
+
+def parts_text(sizes_mw: pd.Series) -> str:
+    """Such as "parts of 3 projects (120 MW)", for a relaxed run."""
+    built = sizes_mw[sizes_mw != 0]
+    return f"part or all of {projects_text(built.to_frame('capacity_mw'))}"
 
 
 def shortage(results: Mapping[str, Result]) -> str | None:

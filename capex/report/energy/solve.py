@@ -14,6 +14,7 @@ from capex.report.energy.observed import observed_risk, observed_section
 from capex.report.energy.system import system_sections
 from capex.report.parts import Decision, Fact, Table, points, section
 from capex.results import Result
+from capex.results.notices import RELAXED_RUN
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -24,19 +25,22 @@ def solve_report(result: Result, basemap: Sequence[gpd.GeoSeries]) -> Report:
     plans, investment = Plans(results, [result.name]), f"Investment ({unit})"
     table = result.builds.assign(**{investment: projects.investments(results, result.builds)})
     built, columns = table.dropna(subset="year"), [*sentences.facts_of(table), "year", investment]
+    if result.relaxed:
+        columns.insert(-2, "built_mw" if table["built_mw"].notna().all() else "built")
 
     decision = _decision(result, table, built[investment].sum(), unit)
     risks = [
         f"The plan takes one future, {result.name}, as known. It does not say what is safe to commit to in others.",
         sentences.shortage(results),
         observed_risk(result.observed),
-        *sentences.caveats(result.status, result.settings),
+        RELAXED_RUN if result.relaxed else None,
+        *sentences.caveats(result.status, results),
     ]
     sections = [
         section(
             "The decision",
             points("What is at risk", risks),
-            Table("build", "Projects to build", built[columns]),
+            Table("build", "Sizes built" if result.relaxed else "Projects to build", built[columns]),
             sentences.cost_table(results),
         ),
         section(
@@ -46,7 +50,9 @@ def solve_report(result: Result, basemap: Sequence[gpd.GeoSeries]) -> Report:
         observed_section(result.observed, result.observed_notes),
         section("Tables", Table("projects", "All projects", table[columns]), sentences.unserved_table(results)),
     ]
-    subtitle = f"Least-cost plan for the future {result.name}. {sentences.proof(result.status, result.gap)}."
+    subtitle = (
+        f"Least-cost plan for the future {result.name}. {sentences.proof(result.status, result.gap, result.relaxed)}."
+    )
     layer = table.rename(columns={investment: "investment"})
     return Report(result.meta.name, subtitle, decision, tuple(sections), layer)
 
@@ -56,7 +62,10 @@ def _decision(result: Result, table: pd.DataFrame, investment: float, unit: str)
     cost, years = result.total_discounted_cost - result.backstop_cost, result.sets["YEAR"]
     headline = f"The plan costs {sentences.money(cost, unit)} from {years[0]} to {years[-1]}, discounted."
     facts = [sentences.money_fact("System cost", cost, unit, "discounted")]
-    if len(built):
+    if result.relaxed:
+        parts = sentences.parts_text(built["built_mw"]) if len(built) else "no part of any project"
+        headline = f"A relaxed run, which builds {parts}. {headline}"
+    elif len(built):
         headline = f"Build {sentences.projects_text(built)}, the first in {built['year'].min()}. {headline}"
         facts = [
             Fact("Projects to build", f"{len(built):,}", f"of {possible:,} possible"),

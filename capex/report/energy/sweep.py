@@ -18,7 +18,9 @@ from capex.report.energy.spread import axis_chart, range_charts
 from capex.report.energy.system import system_sections
 from capex.report.parts import Chart, Decision, Fact, Section, Table, points, section
 from capex.report.words import count, number, with_unit
+from capex.results.notices import RELAXED_RUN
 from capex.results.sweep import SweepResult
+from capex.results.sweep.result import NET_COST
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -33,9 +35,11 @@ def sweep_report(sweep: SweepResult, basemap: Sequence[gpd.GeoSeries]) -> Report
     unit, builds = sentences.cost_unit(sweep.units.cost), sweep.builds
     new = builds[(builds["status"] != "existing") | (builds["runs_built"] > 0)]
     columns = [*sentences.facts_of(new), "share_built", "first_year", "median_year", "last_year"]
+    columns += [name for name in ("least_mw", "most_mw") if name in new]
     names = {
         _COST: f"Discounted cost ({unit})",
         "backstop_cost": f"Of which unserved demand ({unit})",
+        NET_COST: f"Cost without unserved demand ({unit})",
         "unserved_demand": with_unit("Unserved demand over all years", sweep.units.energy),
         "co2_emissions": with_unit("CO₂ over all years", sweep.units.emission),
     }
@@ -43,7 +47,8 @@ def sweep_report(sweep: SweepResult, basemap: Sequence[gpd.GeoSeries]) -> Report
     detail = [c for c in runs if (":" in c or c in ("gap", "seconds", "message")) and c not in sweep.axes.values()]
     sections = [section("The decision", points("What is at risk", _risks(sweep, new)), _frequency(new, len(sweep)))]
     if sweep:
-        outcomes = {"cost": (_COST, "Cost", names[_COST]), "built": ("built_mw", "New projects", "New projects (MW)")}
+        cost = NET_COST if NET_COST in sweep.table else _COST
+        outcomes = {"cost": (cost, "Cost", names[cost]), "built": ("built_mw", "New projects", "New projects (MW)")}
         charts = [axis_chart(sweep, f"{name}-by-axis", *outcome) for name, outcome in outcomes.items()]
         sections += [section("Map", _map(builds, basemap)), section("What drives it", *charts), *_system(sweep)]
     sections.append(
@@ -64,11 +69,15 @@ def sweep_report(sweep: SweepResult, basemap: Sequence[gpd.GeoSeries]) -> Report
 def _decision(sweep: SweepResult, new: pd.DataFrame, unit: str) -> Decision:
     if not sweep:
         return Decision("No run has a plan.")
-    costs, always, never = sweep.table[_COST], new[new["share_built"] == 1], (new["runs_built"] == 0).sum()
+    costs = sweep.table.get(NET_COST, sweep.table[_COST])
+    unit += ", without shortage penalties" * (NET_COST in sweep.table)
+    always, never = new[new["share_built"] == 1], (new["runs_built"] == 0).sum()
     facts = [Fact("Runs with a plan", f"{len(sweep):,}", f"of {len(sweep.runs):,}")]
     least, most = number(costs.min()), number(costs.max())
     headline = f"The plans cost from {least} to {most} {unit}." if least != most else f"The cost is {most} {unit}."
-    if len(new):
+    if sweep.relaxed:
+        headline = f"A relaxed sweep, in which a project may be built in part. {headline}"
+    elif len(new):
         differing = len(new) - len(always) - never
         every = (
             f"Every plan builds {sentences.projects_text(always)}." if len(always) else "No project is in every plan."
@@ -84,12 +93,12 @@ def _decision(sweep: SweepResult, new: pd.DataFrame, unit: str) -> Decision:
 
 
 def _risks(sweep: SweepResult, new: pd.DataFrame) -> list[str | None]:
-    table, risks = sweep.table, []
+    table, risks = sweep.table, [RELAXED_RUN] * sweep.relaxed
     for status, runs in table[table["status"] != "optimal"].groupby("status"):
         state = "not proved optimal" if status == "feasible" else status
         reason = "\n".join(runs["message"].iloc[0].splitlines()[:4])
         risks.append(f"{count(len(runs), 'run')} ended {state}: {some(runs.index)}. {reason}".strip())
-    if len(doubtful := new[new["share_built"].between(0.2, 0.8)]):
+    if len(doubtful := new[new["share_built"].between(0.2, 0.8)]) and not sweep.relaxed:
         names = sentences.largest(doubtful)
         risks.append(
             f"The plans disagree most on {sentences.projects_text(doubtful)}, built in 20 to 80% of them: {names}."
@@ -100,7 +109,7 @@ def _risks(sweep: SweepResult, new: pd.DataFrame) -> list[str | None]:
 
 
 def _frequency(new: pd.DataFrame, plans: int) -> Chart | None:
-    built = new[new["runs_built"] > 0]
+    built = new.assign(capacity_mw=new.get("most_mw", new["capacity_mw"]))[new["runs_built"] > 0]
     shown = built.loc[built.index.isin(built["capacity_mw"].fillna(0).nlargest(projects.MOST_ROWS).index)]
     if shown.empty:
         return None

@@ -98,6 +98,7 @@ def _indicators(run: Runs, name: str, plan: Result) -> dict[str, Any]:
     }
     if isinstance(run, RobustResult):
         found |= {"method": run.method, "freeze": run.freeze}
+        found["frozen by"] = "commissioning" if run.freeze_commissioning else "decision"
         if outcome := run.scenarios.get(name):
             best = outcome.perfect_foresight.total_discounted_cost
             found |= {"probability": outcome.probability, "perfect foresight cost": best, "regret": outcome.regret}

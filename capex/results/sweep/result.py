@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pyam
 
 RUNS_FOLDER = "runs"
+NET_COST = "net_cost"
 PROJECT_FACTS = ["country", "status", "capacity_mw", "latitude", "longitude", "river"]
 
 
@@ -28,6 +29,7 @@ class SweepRun:
 
     ``key`` stands for its model and settings, and names its stored results. ``figures`` are its costs and what it
     does to the river, ``built`` has the year of each project that it builds, and ``message`` says why it has no plan.
+    A relaxed run has in ``sizes_mw`` how much of each project it builds.
     """
 
     scenario: str
@@ -38,6 +40,7 @@ class SweepRun:
     figures: Mapping[str, float | None] = field(default_factory=dict)
     built: Mapping[str, int] = field(default_factory=dict)
     message: str = ""
+    sizes_mw: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def has_plan(self) -> bool:
@@ -80,6 +83,11 @@ class SweepResult(Mapping[str, Result]):
     def store(self) -> Store:
         return Store(self.folder / RUNS_FOLDER)
 
+    @cached_property
+    def relaxed(self) -> bool:
+        """Whether projects may be built in part."""
+        return bool(self) and self[next(iter(self))].relaxed
+
     @property
     def counts(self) -> dict[str, int]:
         """How many runs have each status, the commonest first."""
@@ -95,7 +103,7 @@ class SweepResult(Mapping[str, Result]):
     def axes(self) -> dict[str, str]:
         """Each axis with its name in tables and meta: its own, unless that is another column's."""
         names = dict.fromkeys(axis for run in self.runs.values() for axis in run.axes)
-        taken = {"run", "model", "scenario", "base scenario", "status", "message", "exclude"}
+        taken = {"run", "model", "scenario", "base scenario", "status", "message", "exclude", NET_COST}
         taken |= {figure for run in self.runs.values() for figure in run.figures}
         taken |= {name.replace("_", " ") for name in taken}
         return {axis: f"axis {axis}" if axis.casefold() in taken else axis for axis in names}
@@ -110,7 +118,9 @@ class SweepResult(Mapping[str, Result]):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each run: scenario, axes, status, figures and message."""
+        """A row for each run: scenario, axes, status, figures and message. If backstops run, ``net_cost`` is the cost
+        without them.
+        """
         runs = self.runs.values()
         parts = [
             pd.DataFrame({"scenario": [run.scenario for run in runs]}),
@@ -119,7 +129,11 @@ class SweepResult(Mapping[str, Result]):
             pd.DataFrame([dict(run.figures) for run in runs], dtype=float),
             pd.DataFrame({"message": [run.message for run in runs]}),
         ]
-        return pd.concat(parts, axis=1).set_axis(pd.Index(self.runs, name="run"))
+        table = pd.concat(parts, axis=1).set_axis(pd.Index(self.runs, name="run"))
+        if "backstop_cost" in table and table["backstop_cost"].any():
+            place = table.columns.get_loc("backstop_cost") + 1
+            table.insert(place, NET_COST, table["total_discounted_cost"] - table["backstop_cost"])
+        return table
 
     @cached_property
     def build_years(self) -> pd.DataFrame:
@@ -131,7 +145,8 @@ class SweepResult(Mapping[str, Result]):
     def builds(self) -> pd.DataFrame:
         """How often each project is built, as a share of the runs that have a plan, and how early and late.
 
-        With several scenarios there is also a column ``share in NAME`` for each.
+        With several scenarios there is also a column ``share in NAME`` for each. A relaxed sweep counts a project that
+        is built in part, and has the ``least_mw`` and ``most_mw`` of it in any plan.
         """
         table = pd.DataFrame(list(self.projects.values()), pd.Index(self.projects, name="project"), PROJECT_FACTS)
         table = table.astype(dict.fromkeys(["capacity_mw", "latitude", "longitude"], float))
@@ -140,6 +155,9 @@ class SweepResult(Mapping[str, Result]):
         table["share_built"] = table["runs_built"] / len(self)
         table["first_year"], table["last_year"] = years.min().astype("Int64"), years.max().astype("Int64")
         table["median_year"] = years.median()
+        if any(run.sizes_mw for run in self.runs.values()):
+            sizes = pd.DataFrame([dict(self.runs[name].sizes_mw) for name in self], columns=table.index).fillna(0.0)
+            table["least_mw"], table["most_mw"] = sizes.min(), sizes.max()
         plans = Counter(run.scenario for run in self.runs.values() if run.has_plan)
         for scenario in plans if len(plans) > 1 else ():
             built = self.build_years["project"][self.build_years["scenario"] == scenario]
@@ -158,6 +176,7 @@ class SweepResult(Mapping[str, Result]):
         return {
             "status": self.status,
             "study": self.name,
+            "relaxed": self.relaxed,
             "counts": self.counts,
             "reused": sum(run.reused for run in self.runs.values()),
             "units": self.units.model_dump(),

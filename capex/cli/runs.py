@@ -1,0 +1,44 @@
+"""What the solving commands do with a result: write it and show it, also after Ctrl-C."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from capex import progress
+from capex.cli import plans, summaries, terminal
+from capex.cli.observed import show_observed
+from capex.errors import Interrupted, NoPlanError
+
+if TYPE_CHECKING:
+    from capex.results import Comparison, Result, RobustResult
+
+
+def save_and_show(run: Callable[[], Result | RobustResult | Comparison], folder: Path) -> None:
+    """The plan of an interrupted run goes beside an earlier run in the folder, and never replaces it."""
+    from capex.results import Comparison, Result
+
+    try:
+        result, is_interrupted = run(), False
+    except Interrupted as stop:
+        if stop.result is None:
+            raise
+        result, is_interrupted = stop.result, True
+        if folder.is_dir() and any(folder.iterdir()):
+            folder = folder.resolve().with_name(f"{folder.resolve().name}-interrupted")
+    with progress.step("Writing the results"):
+        result.save(folder)
+    if isinstance(result, Result):
+        summaries.show_result(result)
+    elif isinstance(result, Comparison):
+        plans.show_comparison(result)
+    else:
+        plans.show_robust(result)
+    show_observed(result)
+    if is_interrupted:
+        terminal.note(f"Interrupted. The best plan so far is in {folder}", style="red")
+        raise typer.Exit(NoPlanError.exit_status)
+    terminal.say(f"\nResults are in {folder}")
