@@ -107,7 +107,8 @@ def _with_costs(pack: Pack, plants: Sequence[Plant], use: AtlasUse) -> Pack:
     scales = dict(zip(hydro, variable_cost_scale(list(hydro.values())), strict=True))
     rows = pack.cells("VariableCost", TECHNOLOGY=hydro) if pack.default("VariableCost") else pack.table("VariableCost")
     rows = rows[within(rows, {"TECHNOLOGY": hydro})]
-    return pack.with_rows("VariableCost", rows.assign(VALUE=rows["VALUE"] * rows["TECHNOLOGY"].map(scales)))
+    scale = rows["TECHNOLOGY"].map(scales).astype(float)  # In pandas 3 an empty text column stays text when mapped.
+    return pack.with_rows("VariableCost", rows.assign(VALUE=rows["VALUE"] * scale))
 
 
 def _capital_cost(plant: Plant) -> float | None:
