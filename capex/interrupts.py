@@ -20,6 +20,7 @@ from capex.errors import Interrupted
 
 T = TypeVar("T")
 
+KEEPING_PLAN = "Interrupted: keeping the best plan so far. Press Ctrl-C again to drop it."
 POLL_S = 0.05
 SOLVER_GRACE_S = 0.5
 """A solver that has not stopped after this long is left to end by itself."""
@@ -86,7 +87,7 @@ def interruptible(work: Callable[[], T], keep_plan: bool = False) -> T:
     except KeyboardInterrupt:
         request.stop, deadline = True, time.monotonic() + GRACE_S
         if keep_plan and request.has_plan:
-            progress.logger.info("Interrupted: keeping the best plan so far. Press Ctrl-C again to drop it.")
+            progress.logger.info(KEEPING_PLAN)
         has_ended = task.wait_or_abandon(lambda: time.monotonic() > deadline and not (keep_plan and request.has_plan))
         raise Interrupted(task.value if has_ended else None) from None
     value: T = task.result()

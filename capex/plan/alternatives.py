@@ -30,7 +30,7 @@ def alternatives(planner: Planner, base: Choice, dams: Mapping[str, str], decomp
         except NoPlanError:
             found[force] = "stopped"
         except KeyboardInterrupt:
-            planner.interrupted = True
+            planner.interrupt()
         if planner.interrupted:
             found[force] = "stopped"
             break

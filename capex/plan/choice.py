@@ -113,7 +113,7 @@ def choose_all(
     except KeyboardInterrupt:
         if not chosen:
             raise Interrupted(hedge) from None
-        planner.interrupted = True
+        planner.interrupt()
     return {
         key: chosen[key] for criterion in criteria for year in freezes if (key := (criterion.method, year)) in chosen
     }

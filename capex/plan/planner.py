@@ -13,6 +13,7 @@ import pandas as pd
 from capex import progress
 from capex.errors import InfeasibleError
 from capex.finance import Floats
+from capex.interrupts import KEEPING_PLAN
 from capex.pack import Pack
 from capex.plan.case import Case
 from capex.plan.chain import distances, waves
@@ -134,8 +135,13 @@ class Planner:
         try:
             return otherwise if self.interrupted else step()
         except KeyboardInterrupt:
-            self.interrupted = True
+            self.interrupt()
             return otherwise
+
+    def interrupt(self) -> None:
+        """Take note of Ctrl-C, when there is a plan to keep."""
+        self.interrupted = True
+        progress.logger.info(KEEPING_PLAN)
 
     def case(self, name: str) -> Case:
         return self._cases.get(name) or Case.unchecked(name, self.study.pack(name))

@@ -114,7 +114,7 @@ class _Search:
         except KeyboardInterrupt:
             if self.best is None:
                 raise
-            self.planner.interrupted = True
+            self.planner.interrupt()
         assert self.best is not None
         whole = tuple(self.whole)
         return Found(self.criterion, self.best, self.bound, route, self.rounds, whole, self.basis, self.master)

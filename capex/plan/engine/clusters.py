@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
 import os
 import sys
@@ -18,6 +19,7 @@ from capex.errors import InputError, NoPlanError, Problem
 from capex.plan.engine import remote
 
 CONNECT_SECONDS = 10.0
+CLOSE_SECONDS = 0.5
 LOOPBACK = "127.0.0.1"
 
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS")
@@ -60,7 +62,16 @@ def local_client(workers: int) -> Iterator[Client]:
         except (OSError, RuntimeError) as error:
             raise NoPlanError(f"worker processes could not be started ({error}). Try --workers 0.") from error
         with cluster, Client(cluster, set_as_default=False) as client:
-            yield client
+            try:
+                yield client
+            finally:
+                client.sync(_close_workers, cluster)
+
+
+async def _close_workers(cluster: LocalCluster) -> None:
+    """dask would wait some seconds for a worker that is still solving, as after Ctrl-C."""
+    closing = (nanny.close(timeout=CLOSE_SECONDS) for nanny in cluster.workers.values())
+    await asyncio.gather(*closing, return_exceptions=True)
 
 
 @contextmanager
