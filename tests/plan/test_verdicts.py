@@ -161,3 +161,13 @@ def test_a_penalty_that_no_plan_avoids_is_left_out(cli):
     assert "Unavoidable penalty" in page_of("run")
     worst = capex.robust(capex.load_study("low", "high"), 2020, "minimax")
     assert "low is the costliest future only through a penalty" in worst.notes[0]
+
+
+def test_the_demos_verdicts_that_move_with_the_gap_are_not_called_firm():
+    """By the paper's rule, these four have different verdicts at gaps of 0.01, 0.001 and 0.0002 of the cost."""
+    plan = capex.robust(capex.load_study(), 2035, "regret", gap=0.05, time_limit=8, freeze_commissioning=True)
+    close = plan.verdicts.set_index("project")["close_call"]
+    assert close[["Larch Mouth", "Estuary Barrage", "Silver Steps", "Willow Reach"]].fillna(True).all()
+    # A plan with a worst regret of 1,287 is known, so no less than the distance from it can have been proved.
+    assert plan.gap >= 1 - 1287.5 / plan.worst_regret_range[1]
+    assert plan.status == ("optimal" if plan.gap <= 0.05 else "feasible")
