@@ -11,7 +11,6 @@ import numpy as np
 from capex import progress
 from capex.errors import CapexError, InfeasibleError, Interrupted, NoPlanError, warn
 from capex.model import Model, build_model
-from capex.model.cost_levels import CostLevels
 from capex.pack import Pack
 from capex.pack.checks import require_valid
 from capex.results import Result
@@ -19,6 +18,7 @@ from capex.results.extract import tables_of
 from capex.results.penalties import dominant_technologies
 from capex.solver import Program, Solution, program_of
 from capex.solver.diagnosis import explain
+from capex.solver.matrices import cost_levels
 from capex.study.settings import Settings
 
 TOLERANCE = 1e-5
@@ -77,7 +77,7 @@ class Case:
             whole_units=tuple(units.labels.itertuples(index=False, name=None)),
             largest_violation=worst,
             seconds=dict(seconds or {}),
-            dominant=dominant_technologies(tables, set(plants[CostLevels.of(model).penalties])),
+            dominant=dominant_technologies(tables, set(plants[cost_levels(model, program).penalties])),
         )
         parts, total = list(result.costs.values()), result.total_discounted_cost
         if not math.isclose(sum(parts), total, abs_tol=1e-8 * np.abs(parts).sum() + program.rounding(solution.x)):

@@ -44,6 +44,7 @@ class Choice:
     found: Found | None = None
     seconds: float = 0.0
     tie_break: Choice | None = None
+    ran_out_of_time: bool = False
 
     def objective(self, planner: Planner) -> float:
         if self.hedge:
@@ -65,7 +66,8 @@ class Choice:
         if self.hedge:
             return self.hedge.plan.gap(self.hedge.case.program)
         unproved = self.unproved(planner)
-        if unproved <= least_allowance(planner) or np.isinf(unproved):
+        # A regret of zero is a difference of several solves, each with its own rounding error.
+        if unproved <= 10 * least_allowance(planner) or np.isinf(unproved):
             return unproved if np.isinf(unproved) else 0.0
         return unproved / (self.highest(planner) if self.criterion.method == REGRET else planner.scale)
 
@@ -149,7 +151,7 @@ def _with_regret_proved(planner: Planner, choice: Choice) -> Choice:
     while not choice.proved(planner) and effort.seconds_left and choice.unproved(planner) < 0.9 * unproved[-2]:
         unproved.append(choice.unproved(planner))
         choice = planner.unless_interrupted(partial(_refined, planner, choice, effort), choice)
-    return choice
+    return replace(choice, ran_out_of_time=not effort.seconds_left)
 
 
 def _choice(planner: Planner, stage: Stage, found: Found) -> Choice:

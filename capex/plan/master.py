@@ -22,6 +22,7 @@ from capex.plan.stage import Stage, values_at
 from capex.solver import Program, Solution, solve_program
 from capex.solver.basis import BASIC, Basis
 from capex.solver.highs import Effort
+from capex.solver.penalties import with_milder_penalties
 from capex.solver.probing import Answer, Flip, probe
 from capex.solver.solve import relaxed_bound
 from capex.solver.structure import Tags
@@ -52,7 +53,8 @@ class Proposal:
 
 class Master:
     """``smooth`` and ``weights`` are as in :func:`terms_of`. ``earlier`` is the ``basis`` of a master that these
-    scenarios extend.
+    scenarios extend. Rows that hold whole costs have idle backstops at a milder price, unless ``true_penalties``: at
+    1e9, a solver's tolerance is worth more than a regret. ``is_mild`` says whether that changed anything.
     """
 
     def __init__(
@@ -64,6 +66,7 @@ class Master:
         smooth: bool,
         earlier: Basis | None,
         weights: Floats | None = None,
+        true_penalties: bool = False,
     ) -> None:
         self.whole, self.smooth, self.guessed = list(whole), smooth, smooth and weights is None
         self._slots = np.array([planner.names.index(name) for name in whole])
@@ -72,7 +75,11 @@ class Master:
         self._terms = terms_of(
             criterion, self._foresight, self._least, np.isin(planner.names, whole), self._scale, smooth, weights
         )
-        programs = [stage.program(planner.case(name)) for name in whole]
+        programs = true = [stage.program(planner.case(name)) for name in whole]
+        self._true_costs = [program.cost for program in true]
+        if len(self._terms.upper) and not true_penalties:
+            programs = [with_milder_penalties(p, planner.foresight[n].x) for n, p in zip(whole, true, strict=True)]
+        self.is_mild = any(used is not own for used, own in zip(programs, true, strict=True))
         stack = Stack.of(programs)
         self._spans, self._offsets = stack.spans, np.array([program.offset for program in programs])
         self._costs = sparse.csr_array(sparse.block_diag([sparse.csr_array(p.cost[None, :]) for p in programs]))
@@ -97,8 +104,8 @@ class Master:
         costs = self._foresight + found.x[self._ceilings]
         costs[self._slots] = self._costs @ found.x[: self._costs.shape[1]] + self._offsets
         plans = {
-            name: Solution("feasible", found.x[span], objective=float(costs[slot]))
-            for name, span, slot in zip(self.whole, self._spans, self._slots, strict=True)
+            name: Solution("feasible", found.x[span], objective=float(cost @ found.x[span] + offset))
+            for name, span, cost, offset in zip(self.whole, self._spans, self._true_costs, self._offsets, strict=True)
         }
         return found, Proposal(values_at(self._shared, found.x), costs, plans)
 

@@ -32,7 +32,7 @@ KEPT_ROWS = 1_500_000
 """Scenarios stay in memory up to this many rows in all. The rest are built again when needed, which takes seconds."""
 HUGE_ROWS = 1_000_000
 LEAST_SPARE_S = 20.0
-"""Without a time limit, a check or a refinement may take as long as the plan did, or else this long."""
+"""Without a time limit, a check or a refinement may take half as long as the plan did, or else this long."""
 
 T = TypeVar("T")
 
@@ -118,7 +118,7 @@ class Planner:
 
     def spare_effort(self, seconds_so_far: float, least_s: float = LEAST_SPARE_S) -> Effort:
         """For a check or a refinement of a plan that took so long, beyond the perfect-foresight solves."""
-        seconds = self.settings.time_limit or max(least_s, seconds_so_far + self._foresight_seconds)
+        seconds = self.settings.time_limit or max(least_s, (seconds_so_far + self._foresight_seconds) / 2)
         return Effort(self.settings.updated(time_limit=seconds))
 
     @contextmanager

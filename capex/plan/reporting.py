@@ -86,7 +86,7 @@ def counterpart_result(planner: Planner, hedge: Hedge) -> Result:
 
 def _doubts(planner: Planner, choice: Choice, result: RobustResult) -> Iterator[str]:
     """What was not proved under a maximum, or was decided by a penalty."""
-    more_time = "" if planner.interrupted else " A longer --time-limit allows more."
+    more_time = " A longer --time-limit allows more." * choice.ran_out_of_time
     if choice.criterion.method == REGRET and not choice.proved(planner):
         yield f"The worst regret was not proved to within {100 * planner.settings.gap:g}% of itself.{more_time}"
     is_undominated = len(planner.names) == 1 or (choice.tie_break and choice.tie_break.proved(planner))

@@ -9,8 +9,9 @@ Cuts alone would never close the gap of whole units, and crawl when the first st
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -141,16 +142,25 @@ class _Search:
         basis = self.basis
         while not self.closed and self.effort.seconds_left:
             whole = self.whole
-            # The cheap stand-in for a maximum goes first. It gives a plan, a bound, a basis, and who else is needed.
-            for smooth in (True, False) if self.criterion.is_maximum and not has_stand_in else (False,):
-                weights = self._balanced() if smooth else None
-                self._refine(Master(self.planner, self.stage, self.criterion, whole, smooth, basis, weights))
-                basis = self.basis if smooth or not self.criterion.is_maximum else basis
+            for master in self._masters(basis, has_stand_in):
+                self._refine(master)
+                basis = self.basis if master.smooth or not self.criterion.is_maximum else basis
                 if self.closed or self.whole != whole or not self.effort.seconds_left:
                     break
             if self.whole == whole:
                 return
             has_stand_in = False
+
+    def _masters(self, basis: Basis | None, has_stand_in: bool) -> Iterator[Master]:
+        """For the scenarios that are whole, from the quickest to the most exact."""
+        of_whole = partial(Master, self.planner, self.stage, self.criterion, self.whole)
+        if self.criterion.is_maximum and not has_stand_in:
+            # The stand-in for a maximum gives a plan, a bound, a basis, and who else is needed.
+            yield of_whole(True, basis, self._balanced())
+            basis = self.basis
+        yield (master := of_whole(False, basis))
+        if master.is_mild and not self._is_rough:
+            yield of_whole(False, self.basis, true_penalties=True)
 
     def _fall_back(self) -> None:
         """A search that was cut short may do worse than a plan that builds all that any scenario wants. Failing that,

@@ -11,12 +11,13 @@ import pandas as pd
 from capex.errors import InputError, Problem, some
 from capex.finance import Floats
 from capex.model.axes import Ints
-from capex.model.cost_levels import CostLevels
 from capex.plan.case import Case
 from capex.plan.forcing import Force
 from capex.results.folder import FIRST_STAGE_COLUMNS
 from capex.results.freeze import Freeze
 from capex.solver import Program
+from capex.solver.matrices import cost_levels
+from capex.solver.program import WHOLE
 from capex.study import Study
 
 KEY = list(FIRST_STAGE_COLUMNS)
@@ -61,7 +62,7 @@ class Stage:
 
     def held(self, case: Case, values: Floats) -> Program:
         columns = self.columns[case.name]
-        return self.program(case).fixing(columns[columns >= 0], values[columns >= 0])
+        return self.program(case).fixing(columns[columns >= 0], _whole(case, columns, values)[columns >= 0])
 
     def table(self, values: Floats) -> pd.DataFrame:
         labels = self.cells.astype({column: np.int64 if column == "YEAR" else str for column in KEY})
@@ -75,7 +76,7 @@ def decisions(case: Case) -> pd.DataFrame:
     A backstop is not real, nor is capacity that costs nothing (imports, accounting links): its amount is
     arbitrary, and freezing it would invent shortages.
     """
-    meta, read, levels, parts = case.model.pack.meta, case.model.data.read, CostLevels.of(case.model), []
+    meta, read, levels, parts = case.model.pack.meta, case.model.data.read, cost_levels(case.model, case.program), []
     for kind, (variable, name) in _KINDS.items():
         if variable not in case.model.variables:
             continue
@@ -83,12 +84,12 @@ def decisions(case: Case) -> pd.DataFrame:
         labels = block.labels().rename(columns={name: "NAME"})
         if kind == "capacity":
             plant, year = block.axes
-            real = ~levels.is_token(levels.capacity).ravel() | labels["NAME"].isin(meta.projects)
+            real = ~levels.free_capacity.ravel() | labels["NAME"].isin(meta.projects)
             real &= ~labels["NAME"].isin(meta.backstops)
             given = labels["NAME"].map({key: info.lead_time_years for key, info in meta.projects.items()})
             lead = np.fmax(given.astype(float), np.ceil(read("ConstructionTime", plant)).repeat(len(year)))
         else:
-            real, lead = ~levels.is_token(read("CapitalCostStorage", *block.axes)).ravel(), 0.0
+            real, lead = ~levels.free_storage.ravel(), 0.0
         parts.append(labels.assign(KIND=kind, column=np.arange(span.start, span.stop), real=real, lead=lead))
     return pd.concat(parts, ignore_index=True)
 
@@ -101,6 +102,16 @@ def columns_of(table: pd.DataFrame, cells: pd.DataFrame) -> Ints:
 def values_at(columns: Ints, x: Floats) -> Floats:
     """What a plan builds in each cell."""
     return np.where(columns >= 0, np.maximum(x[columns], 0.0), 0.0)
+
+
+def _whole(case: Case, columns: Ints, values: Floats) -> Floats:
+    """The values with whole units made exact. A billionth more of a dam can spare a backstop a sum that counts."""
+    sizes, block = np.zeros(len(case.program.cost)), case.model.variables["new_capacity"]
+    sizes[case.program.columns[block.name]] = case.model.data.read("CapacityOfOneTechnologyUnit", *block.axes).ravel()
+    size = np.where(columns >= 0, sizes[columns], 0.0)
+    nearest = size * np.round(values / np.where(size > 0, size, 1.0))
+    tolerance = WHOLE * np.maximum(nearest, case.program.column_unit[columns])
+    return np.where((size > 0) & (np.abs(values - nearest) <= tolerance), nearest, values)
 
 
 def check_freeze(freeze: int | None, study: Study) -> int:

@@ -145,7 +145,7 @@ class Search:
     @property
     def _needs_cuts(self) -> bool:
         far = self.best is not None and self.best.objective - self.bound > 4 * (self.best.objective - self._cutoff)
-        return far and self.program.matrix.shape[0] < SMALL_ROWS
+        return far and self.program.matrix.shape[0] < SMALL_ROWS and not self.program.is_delicate
 
     def _solved(self, lower: Floats, upper: Floats, cutoff: float = np.inf) -> Solution:
         self.highs.bound(self.units, lower, upper)

@@ -42,6 +42,13 @@ def duality_gap(program: Program, x: Floats, duals: Floats, rounding: float = RO
     return float(by_columns + np.abs(duals[priced]) @ np.maximum(slack[priced], 0.0))
 
 
+def unearned_saving(program: Program, x: Floats, duals: Floats) -> float:
+    """What ``x`` saves, at these prices, by missing rows within a solver's tolerance."""
+    level = program.matrix @ x
+    missed = np.maximum(program.row_lower - level, level - program.row_upper)
+    return float(np.abs(duals) @ np.maximum(missed - 1e-3 * ROUNDING * (program.magnitudes @ np.abs(x)), 0.0))
+
+
 def signed(program: Program, duals: Floats) -> Floats:
     """The prices, with none on a side of a row that has no bound."""
     return np.where(np.isfinite(np.where(duals > 0, program.row_lower, program.row_upper)), duals, 0.0)

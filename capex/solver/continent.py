@@ -6,17 +6,16 @@ country is a small program of its own, whose exact optimum and whole units are q
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from capex import interrupts, progress
 from capex.finance import Floats
 from capex.solver.basis import Basis
+from capex.solver.certificate import unearned_saving
 from capex.solver.countries import GRAVE_LOSS, Countries, Settlement
 from capex.solver.highs import Effort, Highs
+from capex.solver.penalties import DEAR, with_milder_penalties
 from capex.solver.program import Program, Solution
-from capex.solver.scaling import TYPICAL_COST
 
 LEAST_ROWS = 100_000
 LEAST_ZONES = 6
@@ -24,10 +23,6 @@ LEAST_GAP = 1e-6
 INTERIOR_TIME = 0.6
 """The share of a time limit that an interior point may take, so that the countries can still be solved."""
 REFITS = 4
-DEAR = 100 * TYPICAL_COST
-"""A price this high comes from a backstop, or from a row that held capacity leaves no room in."""
-SHORTAGE = 1e-3
-"""A backstop runs if an interior point has this many units of it."""
 BRIEF_S = 10.0
 
 
@@ -97,16 +92,9 @@ class _Continent:
         return better, self._kept(self.countries.settle(self.program, better.x))
 
     def _with_milder_penalties(self, guide: Solution) -> Solution:
-        """The relaxation again, with cheaper backstops in the years in which none runs. That is still a lower bound.
-
-        A row that held capacity leaves no room in can take any price up to a backstop's, and at 1e9 the method stalls.
-        """
-        p, year = self.program, self.program.column_tags.year
-        is_short = np.isin(year, year[(p.backstop_cost > 0) & (guide.x > SHORTAGE * p.column_unit)])
-        relief = np.where(is_short, 0.0, np.maximum(p.backstop_cost - DEAR * p.cost_unit / p.column_unit, 0.0))
-        if not relief.any():
-            return Solution("stopped")
-        return self._interior(replace(p, cost=p.cost - relief, backstop_cost=p.backstop_cost - relief))[0]
+        """A row that held capacity leaves no room in can take a backstop's price, and at 1e9 the method stalls."""
+        milder = with_milder_penalties(self.program, guide.x)
+        return Solution("stopped") if milder is self.program else self._interior(milder)[0]
 
     def _by_simplex(self) -> Solution:
         """The relaxation from the countries' bases, if that is quick."""
@@ -123,8 +111,7 @@ class _Continent:
 
     def _repaired(self, x: Floats) -> Floats:
         """The flows are right to about 1e-7, which a backstop's price can make more than the gap, up or down."""
-        p, level = self.program, self.program.matrix @ x
-        gained = self.prices @ np.maximum(np.maximum(p.row_lower - level, level - p.row_upper), 0.0)
+        p, gained = self.program, unearned_saving(self.program, x, self.prices)
         dear = (self.prices > DEAR * p.cost_unit) | (p.magnitudes @ (p.backstop_cost * x) > 0)
         if not dear.any() or (self.proved and gained <= p.allowance(x, self.effort.settings.gap / 10)):
             return x

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from capex.errors import warn
 from capex.finance import Floats
 from capex.solver.external import SIX_DIGITS, run_external
 from capex.solver.highs import Effort, Highs
@@ -41,7 +42,9 @@ def _linear(program: Program, effort: Effort) -> Solution:
 
 def _integer(program: Program, effort: Effort, known: Floats | None, allowance: float | None) -> Solution:
     gap = effort.settings.gap
-    if effort.settings.solver != "highs":
+    if effort.settings.solver != "highs" and program.is_delicate:
+        warn(f"HiGHS chose the whole units: beside such large numbers, {effort.settings.solver} could choose wrongly")
+    elif effort.settings.solver != "highs":
         if known is not None and allowance is not None:
             gap = 0.9 * allowance / max(abs(float(program.cost @ known)), 1e-9)
         return run_external(program, effort, gap)

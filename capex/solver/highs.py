@@ -16,7 +16,7 @@ from capex.errors import InputError, Problem
 from capex.finance import Floats
 from capex.model.axes import Ints
 from capex.solver.basis import Basis
-from capex.solver.certificate import certified
+from capex.solver.certificate import certified, unearned_saving
 from capex.solver.cores import thread_limit
 from capex.solver.program import Program, Solution, Status
 from capex.study.settings import Settings
@@ -85,6 +85,8 @@ class Highs:
         self._abandoned = False
         if self._integer:
             self._highs.cbMipImprovingSolution.subscribe(_keep_incumbent, self._incumbents)
+        if self._integer and program.is_delicate:
+            self.set(mip_feasibility_tolerance=10 * _FINEST)
         own_options = effort.settings.options if effort.settings.solver == "highs" else {}
         self.set(simplex_scale_strategy=_ALWAYS_EQUILIBRATE)
         self.set(**{"threads": thread_limit() or 0, **own_options})
@@ -187,14 +189,19 @@ class Highs:
         return certified(program, plan, self.effort.settings.gap)
 
     def _refined(self, found: Solution) -> Solution:
-        """Go on at the finest tolerances if the prices leave more than rounding error open."""
-        if found.objective - found.bound <= self.program.allowance(found.x, 0.0):
+        """Go on at the finest tolerances if the prices put the error above rounding, up or down."""
+
+        def error(plan: Solution) -> float:
+            assert plan.duals is not None
+            return plan.objective - plan.bound + unearned_saving(self.program, plan.x, plan.duals)
+
+        if error(found) <= self.program.allowance(found.x, 0.0):
             return found
         usual = {name: self._highs.getOptionValue(name)[1] for name in _TOLERANCES}
         self.set(**dict.fromkeys(_TOLERANCES, _FINEST), objective_bound=np.inf)
         finer = self._priced_solution() if self._run() == "kOptimal" else found
         self.set(**usual)
-        return min(found, finer, key=lambda plan: plan.objective - plan.bound)
+        return min(found, finer, key=error)
 
     def _without_columns(self) -> Solution:
         p = self.program

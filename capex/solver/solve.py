@@ -121,6 +121,8 @@ def _no_worse_than(known: Floats | None, found: Solution, program: Program, sett
         found.has_plan and found.objective <= program.objective(known) + program.allowance(known, 0.0)
     ):
         return found
+    if found.has_plan and program.objective(known) < found.bound - program.allowance(known, 0.0):
+        return found  # It is cheaper only by missing a row within the tolerance.
     return program.judged(Solution("feasible", known, found.duals, program.objective(known), found.bound), settings.gap)
 
 

@@ -11,7 +11,7 @@ from capex.pack import PackMeta
 from tests.plan.dam_studies import FREEZE, dam_futures
 from tests.plan.toy import built, future, with_dam, with_technology, with_values
 from tests.solver.hard_models import hard_model, in_units, random_units
-from tests.toy import put
+from tests.toy import add, put
 
 pytestmark = pytest.mark.filterwarnings("ignore::capex.CapexWarning")
 LATE = {"CapitalCost": [("LATE", 2021, 3)], "TotalAnnualMaxCapacityInvestment": [("LATE", 2020, 0)]}
@@ -115,3 +115,20 @@ def test_a_dam_that_can_wait_is_decided_after_the_freeze():
     assert (first_years - dams["decide_by"]).tolist() == dams["technology"].map(leads).tolist()
     assert ((dams["decide_by"] <= FREEZE) == (dams["verdict"] == "commit now")).all()
     assert dams["verdict"].nunique() > 1
+
+
+@pytest.mark.parametrize(("gas_unit", "dummies"), [(1, 0), (1e6, 0), (1e-6, 0), (1, 4)])
+def test_what_is_frozen_hangs_neither_on_one_fuels_unit_nor_on_dummies(gas_unit, dummies):
+    """PLANT burns gas from a WELL, which takes a year to build and costs 1 a unit. PIPE has only a token cost."""
+    pack = future(10).with_labels("FUEL", ["EL", "GAS"])
+    names = [f"DUMMY{number}" for number in range(dummies)]
+    for number, name in enumerate(names, start=1):
+        pack = with_technology(pack, name, VariableCost=[(name, year, number * 1e9) for year in (2020, 2021)])
+    pack = add(pack, TECHNOLOGY="WELL PIPE")
+    pack = put(
+        put(pack, "OutputActivityRatio", 1, TECHNOLOGY="WELL", FUEL="GAS"), "ConstructionTime", 1, TECHNOLOGY="WELL"
+    )
+    pack = put(put(pack, "CapitalCost", 1 / gas_unit, TECHNOLOGY="WELL"), "CapitalCost", 1e-4, TECHNOLOGY="PIPE")
+    pack = put(put(pack, "OutputActivityRatio", 1, TECHNOLOGY="PIPE", FUEL="EL"), "VariableCost", 11, TECHNOLOGY="PIPE")
+    pack = put(pack, "InputActivityRatio", gas_unit, TECHNOLOGY="PLANT", FUEL="GAS")
+    assert set(capex.robust(pack, 2020).first_stage["NAME"]) == {"PLANT", "WELL"}

@@ -133,3 +133,14 @@ def test_a_limit_that_is_missed_by_the_rounding_of_the_input_holds(factor, reduc
         put(toy(), "ResidualCapacity", 10, TECHNOLOGY="GAS"), "TotalAnnualMaxCapacity", 9.999999, TECHNOLOGY="GAS"
     )
     assert capex.solve(in_units(pack, capacity=factor), reductions=reductions).total_discounted_cost == approx(10 * RUN)
+
+
+@pytest.mark.parametrize("big", [1e7, 1e9])
+def test_a_users_big_m(big):
+    """Gas needs a permit that costs 20, and is still the cheaper."""
+    model = capex.build_model(toy())
+    permit = model.linopy.add_variables(binary=True, name="permit")
+    model.linopy.add_constraints(model.expression("NewCapacity", TECHNOLOGY="GAS") - big * permit <= 0, name="needs")
+    model.linopy.add_objective(model.linopy.objective.expression + 20 * permit, overwrite=True)
+    result = capex.solve(model)
+    assert (result.status, result.total_discounted_cost) == ("optimal", approx(BASE + 20))

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
+import os
+import sys
 import warnings
 from collections.abc import Mapping
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -48,11 +53,21 @@ def to_iamc(
     }
     indicators = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["model", "scenario"])
 
+    return _pyam().IamDataFrame(table, meta=indicators.dropna(axis=1, how="all"))
+
+
+def _pyam() -> ModuleType:
+    """pyam, with a cache of units that is this environment's own.
+
+    By default all of a user's environments share one. It holds the paths of the first, and fails once that is gone.
+    """
+    from platformdirs import user_cache_path
+
+    environment = hashlib.sha256(os.fsencode(sys.prefix)).hexdigest()[:12]
+    os.environ.setdefault("IAM_UNITS_CACHE", str(user_cache_path("capex") / f"units-{environment}"))
     # pyam's database client warns of its own affairs as it loads.
     with warnings.catch_warnings(action="ignore"):
-        import pyam
-
-    return pyam.IamDataFrame(table, meta=indicators.dropna(axis=1, how="all"))
+        return import_module("pyam")
 
 
 def export(run: Runs, path: str | PathLike[str], **options: Any) -> pyam.IamDataFrame:

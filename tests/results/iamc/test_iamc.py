@@ -5,6 +5,8 @@ south needs 12, so gas gives 4, at 5 $/GJ and 0.1 Mt/PJ. Carbon costs 20 $/t, so
 the north. In 2021 the south needs 20 but gas can give only 8, and 4 go unserved.
 """
 
+import os
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -162,3 +164,16 @@ def test_a_plan_that_does_nothing_is_saved_but_not_exported(result, tmp_path):
     assert pd.read_csv(idle.save(tmp_path / "run") / "iamc.csv").empty
     with pytest.raises(InputError, match="nothing to export"):
         to_iamc(idle)
+
+
+def test_the_export_keeps_a_cache_of_units_for_each_environment(monkeypatch):
+    from capex.results.iamc.export import _pyam
+
+    _pyam()
+    caches = set()
+    for environment in ("one", "other"):
+        monkeypatch.delenv("IAM_UNITS_CACHE")
+        monkeypatch.setattr(sys, "prefix", environment)
+        _pyam()
+        caches.add(os.environ["IAM_UNITS_CACHE"])
+    assert len(caches) == 2
