@@ -67,7 +67,7 @@ class Choice:
             return self.hedge.plan.gap(self.hedge.case.program)
         unproved = self.unproved(planner)
         # A regret of zero is a difference of several solves, each with its own rounding error.
-        if unproved <= 10 * least_allowance(planner) or np.isinf(unproved):
+        if unproved <= max(1e-7 * planner.scale, least_allowance(planner)) or np.isinf(unproved):
             return unproved if np.isinf(unproved) else 0.0
         return unproved / (self.highest(planner) if self.criterion.method == REGRET else planner.scale)
 
