@@ -22,9 +22,12 @@ from capex.results.freeze import Plant
 from capex.results.projects import FIRM, ON_COMMITMENT, ON_LATER_BUILD
 from capex.solver.cores import usable_cores
 from capex.solver.highs import Effort
-from capex.solver.probing import Answer, Flip, probe
+from capex.solver.probing import MOST_WORK, Answer, Flip, probe
 
 Answers = dict[Plant, Answer]
+
+LATER_WORK = MOST_WORK // 4
+"""Later builds matter less than commitments, and there is a program for each future."""
 
 
 def close_calls(planner: Planner, stage: Stage, trial: Trial, choice: Choice | None) -> dict[Plant, str]:
@@ -108,7 +111,8 @@ def _later(planner: Planner, stage: Stage, trial: Trial, dams: list[Plant], marg
         if wanted := {dam: flip for dam, flip in flips[name].items() if verdict(dam) == Answer.UNTRIED}:
             plan, program = trial.plans[name], stage.held(planner.case(name), trial.values)
             target = plan.objective + margin + 2 * program.allowance(plan.x, 0.0)
-            found = probe(program, list(wanted.values()), target, plan.start or planner.foresight[name].start, effort)
+            start = plan.start or planner.foresight[name].start
+            found = probe(program, list(wanted.values()), target, start, effort, LATER_WORK)
             answers[name].update(zip(wanted, found, strict=True))
 
     with Threads(usable_cores() if planner.keeps_cases else 1) as threads:

@@ -19,7 +19,7 @@ from capex.solver.solve import Start
 
 NODE_LIMITS = (1, 12, 100, 1000)
 """Every flip gets a short search before any gets a long one."""
-MOST_WORK = 300_000
+MOST_WORK = 1_000_000
 """The most nodes times rows for one flip. So a large program has only the bound of its relaxation."""
 
 
@@ -38,7 +38,14 @@ class Flip:
 
 
 @single_threaded()
-def probe(program: Program, flips: Sequence[Flip], target: float, start: Start | None, effort: Effort) -> list[Answer]:
+def probe(
+    program: Program,
+    flips: Sequence[Flip],
+    target: float,
+    start: Start | None,
+    effort: Effort,
+    most_work: int = MOST_WORK,
+) -> list[Answer]:
     """An answer for each flip, by branch and bound on one warm solver. Some plan must be on each one's near side.
 
     The reductions only relax the program, so a bound on the reduced one holds for the whole.
@@ -60,7 +67,7 @@ def probe(program: Program, flips: Sequence[Flip], target: float, start: Start |
     if not (root := highs.run()).has_plan:
         return answers
     witnesses: list[Floats] = []
-    for nodes in (limit for limit in NODE_LIMITS if limit == 1 or limit * small.matrix.shape[0] <= MOST_WORK):
+    for nodes in (limit for limit in NODE_LIMITS if limit == 1 or limit * small.matrix.shape[0] <= most_work):
         for i, (flip, place) in enumerate(zip(flips, places, strict=True)):
             if any((units[place] > 0.5) == flip.to_built for units in witnesses) and place >= 0:
                 answers[i] = Answer.OPEN
