@@ -165,10 +165,8 @@ def _refined(planner: Planner, choice: Choice, effort: Effort) -> Choice:
     A regret is a small difference of two large costs, so both must be known far better than the gap says. A third of
     the allowance goes to perfect foresight, in the scenarios that could be the worst, and the rest to the search.
     """
-    least = least_allowance(planner)
-    allowed = max(planner.settings.gap * choice.bound, min(choice.unproved(planner), planner.scale) / REFINEMENT, least)
-    if planner.is_small:
-        allowed = max(planner.settings.gap * choice.bound, least)
+    next_step = 0.0 if planner.is_small else min(choice.unproved(planner), planner.scale) / REFINEMENT
+    allowed = max(planner.settings.gap * choice.bound, next_step, least_allowance(planner))
 
     def settings(share: float) -> Settings:
         gap = min(share * allowed / planner.largest_real_cost, planner.settings.gap)

@@ -179,11 +179,7 @@ class Planner:
             start = replace(given, x=given.x if given.has_plan else own.x, start=given.start or own.start)
             return stage.held(self.case(name), values), settings, start
 
-        found = self.pool.solve(self.names if names is None else names, job)
-        if settings.relax and not self.settings.relax:
-            return found
-        # No plan costs less than perfect foresight allows.
-        return {name: replace(plan, bound=max(plan.bound, self.foresight[name].bound)) for name, plan in found.items()}
+        return self.pool.solve(self.names if names is None else names, job)
 
     def learn_from(self, trial: Trial) -> None:
         """An adapted plan can beat one that was only proved to within a gap. No regret may be negative."""
@@ -198,7 +194,7 @@ class Planner:
         case, plan, probability = self.case(name), trial.plans[name], self.study.probabilities[name]
 
         def result(solution: Solution) -> Result:
-            # It may have been solved to a finer gap than was asked for.
+            # No plan costs less than perfect foresight allows, and this one may have been solved to a finer gap.
             proved = replace(solution, bound=max(solution.bound, self.foresight[name].bound))
             return case.result(case.program.judged(proved, self.settings.gap), self.settings)
 

@@ -38,7 +38,10 @@ class Pool:
                 found[name] = value
                 progress.tick(f"{len(found)} of {len(order)} solved")
 
-        collect() if self.engine else interruptible(collect)
+        if self.engine:
+            collect()
+        else:
+            interruptible(collect)
         return {name: found[name] for name in order}
 
 

@@ -91,23 +91,23 @@ class Program:
         real = self.cost - self.backstop_cost
         return scaling.cost_unit((real if real.any() else self.cost) * self.column_unit)
 
-    @property
+    @cached_property
     def is_delicate(self) -> bool:
         """Whether some coefficient is so large, in natural units, that the usual tolerance of a branch and cut
         misleads it. A backstop's cost in a row is one, and so is a user's "big M".
         """
-        m = self.magnitudes
-        return bool(
-            (m.data * self.column_unit[m.indices] > DELICATE * np.repeat(self.row_unit, np.diff(m.indptr))).any()
-        )
+        return bool(np.abs(self._scaled_entries()).max(initial=0.0) > DELICATE)
+
+    def _scaled_entries(self) -> Floats:
+        m = self.matrix
+        return m.data * self.column_unit[m.indices] / np.repeat(self.row_unit, np.diff(m.indptr))
 
     def scaled(self) -> Program:
         """The same program with every row, column and cost in its natural unit."""
         rows, columns, cost, m = self.row_unit, self.column_unit, self.cost_unit, self.matrix
-        entries = m.data * columns[m.indices] / np.repeat(rows, np.diff(m.indptr))
         return replace(
             self,
-            matrix=sparse.csr_array((entries, m.indices.copy(), m.indptr.copy()), m.shape),
+            matrix=sparse.csr_array((self._scaled_entries(), m.indices.copy(), m.indptr.copy()), m.shape),
             row_lower=self.row_lower / rows,
             row_upper=self.row_upper / rows,
             lower=self.lower / columns,

@@ -98,4 +98,4 @@ def _proved_by(program: Program, cost: Floats, duals: Floats, x: Floats) -> tupl
 def _refutes(program: Program, duals: Floats, x: Floats) -> bool:
     """Whether these multiples of the rows add up to a contradiction (Farkas 1902)."""
     excess, unsure = _proved_by(program, np.zeros(len(x)), duals, x)
-    return excess > 1e4 * unsure + FEASIBLE * float(np.abs(duals) @ np.maximum(abs(program.matrix) @ np.abs(x), 1.0))
+    return excess > 1e4 * unsure + FEASIBLE * float(np.abs(duals) @ np.maximum(program.magnitudes @ np.abs(x), 1.0))
